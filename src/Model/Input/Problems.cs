@@ -1,0 +1,46 @@
+namespace BsController.Model;
+
+/// <summary>What is wrong with one field, named by its path, such as <c>users[1].weight</c>.</summary>
+internal sealed record Problem(string Field, string Message)
+{
+    public override string ToString() => Field.Length == 0 ? Message : $"{Field}: {Message}";
+}
+
+/// <summary>Collects every fault of an input, so that the user can mend them all at once.</summary>
+internal sealed class Problems
+{
+    private readonly List<Problem> found;
+    private readonly string prefix;
+
+    public Problems()
+        : this([], "")
+    {
+    }
+
+    private Problems(List<Problem> found, string prefix) => (this.found, this.prefix) = (found, prefix);
+
+    public IReadOnlyList<Problem> All => found;
+
+    /// <summary>A view that reports into the same list, with fields named below <paramref name="field"/>.</summary>
+    public Problems Under(string field) => new(found, PathOf(field));
+
+    public void Add(string field, string message) => found.Add(new(PathOf(field), message));
+
+    public void Require(bool holds, string field, string message)
+    {
+        if (!holds)
+        {
+            Add(field, message);
+        }
+    }
+
+    public void ThrowIfAny()
+    {
+        if (found.Count > 0)
+        {
+            throw new InputException(found);
+        }
+    }
+
+    private string PathOf(string field) => prefix.Length == 0 || field.Length == 0 || field[0] == '[' ? prefix + field : $"{prefix}.{field}";
+}

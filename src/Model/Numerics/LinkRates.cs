@@ -1,0 +1,48 @@
+using System.Numerics;
+
+namespace BsController.Model;
+
+/// <summary>The downlink rates that weights give over a channel.</summary>
+internal static class LinkRates
+{
+    /// <summary>Each user's log2(1 + SINR) in bit/s/Hz, averaged over the subbands.</summary>
+    public static void Compute(SubbandMatrix channel, SubbandMatrix weights, ReadOnlySpan<float> noiseMw, Span<double> rates)
+    {
+        var (users, chains) = (channel.Rows, channel.Columns);
+        for (var user = 0; user < users; user++)
+        {
+            var total = Vector<float>.Zero;
+            for (var block = 0; block < channel.Blocks; block++)
+            {
+                var row = channel.Block(block).Slice(user * chains, chains);
+                var beams = weights.Block(block);
+                var (signal, disturbance) = (Vector<float>.Zero, new Vector<float>(noiseMw[user]));
+                for (var stream = 0; stream < users; stream++)
+                {
+                    ComplexLanes heard = default;
+                    for (var chain = 0; chain < row.Length; chain++)
+                    {
+                        heard = heard.Plus(row[chain], beams[(chain * users) + stream]);
+                    }
+
+                    if (stream == user)
+                    {
+                        signal = heard.Power;
+                    }
+                    else
+                    {
+                        disturbance += heard.Power;
+                    }
+                }
+
+                total += Vector.Log2(Vector<float>.One + (signal / disturbance));
+            }
+
+            var rate = Vector.Sum(total) / channel.Subbands;
+            rates[user] = float.IsFinite(rate) ? rate : 0;
+        }
+    }
+
+    /// <summary>The SINR, in dB, that gives a rate on a flat channel.</summary>
+    public static double EquivalentSinrDb(double rate) => Decibels.FromPower(Math.Max(Math.Pow(2, rate) - 1, 1e-6));
+}

@@ -1,0 +1,59 @@
+using System.Numerics;
+
+namespace BsController.Model;
+
+/// <summary>SplitMix64: the same numbers for a seed on every runtime, in independent streams, with no allocation.</summary>
+internal sealed class SeededRandom(long seed, long stream = 0)
+{
+    private const ulong Increment = 0x9E3779B97F4A7C15;
+    private ulong counter = Mix(Mix((ulong)seed + Increment) + (ulong)stream);
+
+    /// <summary>An unrelated generator, for a part that must not disturb this one's sequence.</summary>
+    public SeededRandom Fork() => new((long)NextBits());
+
+    public ulong NextBits() => Mix(counter += Increment);
+
+    public double NextDouble() => (NextBits() >> 11) * (1.0 / (1UL << 53));
+
+    public double Between(double low, double high) => low + ((high - low) * NextDouble());
+
+    public int Next(int count) => (int)Math.BigMul(NextBits(), (ulong)count, out _);
+
+    public double NextGaussian() => Math.Sqrt(-2 * Math.Log(1 - NextDouble())) * Math.Cos(Math.Tau * NextDouble());
+
+    /// <summary>Circular Gaussian numbers of unit power, by the Box-Muller transform.</summary>
+    public ComplexLanes NextGaussianLanes()
+    {
+        var radius = Vector.SquareRoot(-Vector.Log(Vector<float>.One - NextUniformLanes()));
+        return NextPhasorLanes() * radius;
+    }
+
+    public ComplexLanes NextPhasorLanes() => ComplexLanes.Phasor(NextUniformLanes() * float.Tau);
+
+    public void Shuffle<T>(Span<T> values)
+    {
+        for (var i = values.Length - 1; i > 0; i--)
+        {
+            var j = Next(i + 1);
+            (values[i], values[j]) = (values[j], values[i]);
+        }
+    }
+
+    private Vector<float> NextUniformLanes()
+    {
+        Span<ulong> bits = stackalloc ulong[Vector<ulong>.Count];
+        foreach (ref var word in bits)
+        {
+            word = NextBits();
+        }
+
+        return Vector.ConvertToSingle(Vector.AsVectorInt32(new Vector<ulong>(bits)) >>> 8) * (1f / (1 << 24));
+    }
+
+    private static ulong Mix(ulong value)
+    {
+        value = (value ^ (value >> 30)) * 0xBF58476D1CE4E5B9;
+        value = (value ^ (value >> 27)) * 0x94D049BB133111EB;
+        return value ^ (value >> 31);
+    }
+}

@@ -1,0 +1,26 @@
+namespace BsController.Model;
+
+/// <summary>One pilot period of IQ samples from every chain, in √mW at the antenna side of the chain.</summary>
+internal sealed class Capture(int chains, int samples)
+{
+    private readonly float[] real = new float[chains * samples];
+    private readonly float[] imaginary = new float[chains * samples];
+
+    public int Chains => chains;
+
+    public int Samples => samples;
+
+    /// <summary>The radio's count of its first sample: always a whole number of pilot periods.</summary>
+    public long FirstSample { get; set; }
+
+    public Span<float> Real(int chain) => real.AsSpan(chain * samples, samples);
+
+    public Span<float> Imaginary(int chain) => imaginary.AsSpan(chain * samples, samples);
+
+    public void CopyFrom(Capture source)
+    {
+        source.real.CopyTo(real.AsSpan());
+        source.imaginary.CopyTo(imaginary.AsSpan());
+        FirstSample = source.FirstSample;
+    }
+}

@@ -1,0 +1,68 @@
+namespace BsController.Model;
+
+/// <summary>
+/// What the front end holds for each antenna: a state of the pattern book, the one chain that it is switched to, and a phase code.
+/// Antenna n weights its chain's signal by e^(j2π·code/2^bits)/√antennas, in both directions (F_EM and F_RF).
+/// </summary>
+internal sealed class AnalogState(int antennas)
+{
+    public byte[] Patterns { get; } = new byte[antennas];
+
+    public byte[] Chains { get; } = new byte[antennas];
+
+    public byte[] Phases { get; } = new byte[antennas];
+
+    public int Antennas => Patterns.Length;
+
+    /// <summary>The first pattern, fixed subarrays and no phase shift.</summary>
+    public static AnalogState Initial(StationSize size)
+    {
+        var state = new AnalogState(size.Antennas);
+        for (var antenna = 0; antenna < size.Antennas; antenna++)
+        {
+            state.Chains[antenna] = size.FixedChain(antenna);
+        }
+
+        return state;
+    }
+
+    public void CopyFrom(AnalogState source)
+    {
+        source.Patterns.CopyTo(Patterns.AsSpan());
+        CopyAnalogFrom(source);
+    }
+
+    /// <summary>Takes the chains and phases, and keeps the patterns.</summary>
+    public void CopyAnalogFrom(AnalogState source)
+    {
+        source.Chains.CopyTo(Chains.AsSpan());
+        source.Phases.CopyTo(Phases.AsSpan());
+    }
+
+    public AnalogState Clone()
+    {
+        var copy = new AnalogState(Antennas);
+        copy.CopyFrom(this);
+        return copy;
+    }
+
+    public bool HasSamePatterns(AnalogState other) => Patterns.AsSpan().SequenceEqual(other.Patterns);
+
+    public bool IsSameAs(AnalogState other) =>
+        HasSamePatterns(other) && Chains.AsSpan().SequenceEqual(other.Chains) && Phases.AsSpan().SequenceEqual(other.Phases);
+
+    /// <summary>Each chain's share of the antennas, which scales both the power that it radiates and the noise that it collects.</summary>
+    public void GetChainLoads(Span<float> loads)
+    {
+        loads.Clear();
+        foreach (var chain in Chains)
+        {
+            loads[chain]++;
+        }
+
+        foreach (ref var load in loads)
+        {
+            load /= Antennas;
+        }
+    }
+}
