@@ -1,0 +1,34 @@
+using BsController.Estimation;
+using BsController.Model;
+
+namespace BsController.Beamforming;
+
+/// <summary>
+/// A way to choose patterns, chains, phases and weights. A method has a constructor that takes a <see cref="MethodSetup"/>,
+/// and a <see cref="MethodAttribute"/> that names it. The planner thread calls its members in the order below, once a frame.
+/// </summary>
+internal interface IMethod
+{
+    /// <summary>The slot step. It runs on the slot thread, so it shares nothing mutable with the rest of the method.</summary>
+    IPrecoder Precoder { get; }
+
+    /// <summary>Takes in a finished frame. Returns true to have the super-frame step run now, ahead of its time.</summary>
+    bool Learn(Goal goal, FrameObservations frame);
+
+    /// <summary>The super-frame step: improves the state in place. Only this step may change its patterns.</summary>
+    void PlanSuperFrame(Goal goal, AnalogState state);
+
+    /// <summary>The frame step: improves the plan's chains and phases, and chooses its soundings. It also runs once before the first frame.</summary>
+    void PlanFrame(Goal goal, Plan plan);
+
+    /// <summary>A user's angular power spectrum, as power gains at each degree from -90 to 90, for operators to look at.</summary>
+    void GetSpectrum(int pilot, Span<float> powerByDegree);
+}
+
+/// <summary>Turns a slot's channel estimate into digital weights, without allocating.</summary>
+internal interface IPrecoder
+{
+    /// <param name="priorities">The worth of each pilot's rate in this slot. A pilot with zero gets no power.</param>
+    /// <param name="prior">What the frame step knows of the channel under this state, if anything.</param>
+    void Solve(Goal goal, ChannelEstimate estimate, ReadOnlySpan<float> priorities, ChannelPrior? prior, SubbandMatrix weights);
+}

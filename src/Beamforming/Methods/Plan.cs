@@ -1,0 +1,15 @@
+using BsController.Model;
+
+namespace BsController.Beamforming;
+
+/// <summary>What the slow loops hand to the slot loop for one frame.</summary>
+internal sealed class Plan(StationSize size, int soundings)
+{
+    /// <summary>The state for data slots. A method finds the present state here.</summary>
+    public AnalogState State { get; } = AnalogState.Initial(size);
+
+    public AnalogState[] Soundings { get; } = [.. Enumerable.Range(0, soundings).Select(_ => AnalogState.Initial(size))];
+
+    /// <summary>Optional, and for <see cref="State"/> alone.</summary>
+    public ChannelPrior Prior { get; } = new(size);
+}

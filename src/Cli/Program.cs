@@ -1,0 +1,3 @@
+using BsController.Cli;
+
+return await Bsctl.RunAsync(args, Terminal.Console);

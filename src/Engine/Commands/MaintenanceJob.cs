@@ -1,0 +1,27 @@
+using BsController.HardwareAbstraction;
+
+namespace BsController.Engine;
+
+/// <summary>Work that needs the devices to itself, such as a calibration. It takes the place of the loops, one step per slot.</summary>
+internal abstract class MaintenanceJob
+{
+    public static readonly Fault Stopped = new("job-stopped", "The measurement was stopped before its end.", "Run it again.", FaultSeverity.Passing);
+    private volatile bool isFinished;
+
+    /// <summary>Any thread may poll this. From then on the job's results are its own to read.</summary>
+    public bool IsFinished => isFinished;
+
+    public Fault? Failure { get; private set; }
+
+    /// <summary>Whether the last step has run.</summary>
+    public abstract bool IsComplete { get; }
+
+    /// <summary>Runs on the slot thread, under its rules. A fault ends the job.</summary>
+    public abstract Fault? Step(Devices devices, EngineSettings settings);
+
+    public void Finish(Fault? failure)
+    {
+        Failure = failure;
+        isFinished = true;
+    }
+}

@@ -1,0 +1,120 @@
+using BsController.HardwareAbstraction;
+using BsController.Model;
+
+namespace BsController.Engine;
+
+/// <summary>The two ports, used in the order that keeps the downlink silent while the array switches or listens, and the cost of doing so.</summary>
+internal sealed class Devices(StationLayout layout, IFrontEnd frontEnd, IRadio radio, TimeProvider time)
+{
+    private readonly UInt128[] words = new UInt128[layout.Size.Antennas];
+    private PatternBook? latchedBook;
+    private bool isMuted;
+
+    /// <summary>What the front end holds, unless it <see cref="IsSafe"/>.</summary>
+    public AnalogState State { get; } = AnalogState.Initial(layout.Size);
+
+    public bool IsSafe { get; private set; }
+
+    /// <summary>The weights on the air; null while muted.</summary>
+    public SubbandMatrix? Weights { get; private set; }
+
+    public long DiodeSwitchings { get; private set; }
+
+    /// <summary>Downlink time lost to switching and listening in this slot: as measured, or as the devices' own figures give it, if that is more.</summary>
+    public double SilentSeconds { get; private set; }
+
+    public SlotTimes Times { get; private set; }
+
+    public void BeginSlot()
+    {
+        radio.BeginSlot();
+        (SilentSeconds, Times) = (0, default);
+    }
+
+    /// <summary>Puts the array in a state, and captures pilots once it has settled.</summary>
+    public Fault? Listen(AnalogState state, PatternBook book, Capture capture)
+    {
+        var started = time.GetTimestamp();
+        var isSwitching = book != latchedBook || !state.IsSameAs(State);
+        var expectedSeconds = layout.Waveform.DurationSeconds;
+        if (isSwitching)
+        {
+            expectedSeconds += book == latchedBook && state.HasSamePatterns(State) ? frontEnd.Timing.AnalogSeconds : frontEnd.Timing.FullSeconds;
+        }
+
+        var fault = isSwitching ? Mute() : null;
+        var muted = time.GetTimestamp();
+        fault ??= Guard(frontEnd.SetTransmit(false) ?? (isSwitching ? Commit(state, book) : null));
+        var latched = time.GetTimestamp();
+
+        // A capture from before this slot would be as stale as one from before the latch.
+        fault ??= radio.Capture(Math.Max(frontEnd.SettledAt, started), capture);
+        var ended = time.GetTimestamp();
+        Times = new(Times.BusSeconds + Seconds(latched - muted), Times.RadioSeconds + Seconds(ended - latched + muted - started));
+        SilentSeconds += Math.Max(expectedSeconds, Seconds(ended - started));
+        return fault;
+    }
+
+    public Fault? Transmit(SubbandMatrix weights)
+    {
+        var started = time.GetTimestamp();
+        (isMuted, Weights) = (false, weights);
+        var fault = radio.Send(weights);
+        var sent = time.GetTimestamp();
+        fault ??= Guard(frontEnd.SetTransmit(true) ?? frontEnd.Heartbeat());
+        Times = new(Times.BusSeconds + Seconds(time.GetTimestamp() - sent), Times.RadioSeconds + Seconds(sent - started));
+        return fault;
+    }
+
+    public Fault? Mute()
+    {
+        var fault = isMuted ? null : radio.Mute();
+        (isMuted, Weights) = (fault is null, null);
+        return fault;
+    }
+
+    /// <summary>Zero weights and the safe word. Both are tried, whichever fails.</summary>
+    public Fault? MakeSafe()
+    {
+        isMuted = false;
+        var radioFault = Mute();
+        (latchedBook, IsSafe) = (null, true);
+        return frontEnd.MakeSafe() ?? radioFault;
+    }
+
+    private Fault? Commit(AnalogState state, PatternBook book)
+    {
+        IsSafe = false;
+        if (frontEnd.Commit(state, book) is { } fault)
+        {
+            return fault;
+        }
+
+        for (var antenna = 0; antenna < words.Length; antenna++)
+        {
+            var word = book.SwitchWord(state.Patterns[antenna]);
+            DiodeSwitchings += (long)UInt128.PopCount(word ^ words[antenna]);
+            words[antenna] = word;
+        }
+
+        State.CopyFrom(state);
+        latchedBook = book;
+        return null;
+    }
+
+    /// <summary>After any front-end fault its state is unknown, so nothing stays on the air.</summary>
+    private Fault? Guard(Fault? fault)
+    {
+        if (fault is not null)
+        {
+            MakeSafe();
+        }
+
+        return fault;
+    }
+
+    private double Seconds(long ticks) => (double)ticks / time.TimestampFrequency;
+}
+
+/// <summary>How long a slot spent in each port.</summary>
+internal readonly record struct SlotTimes(double BusSeconds, double RadioSeconds);

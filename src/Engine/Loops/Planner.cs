@@ -1,0 +1,106 @@
+using System.Diagnostics;
+using BsController.Beamforming;
+using BsController.Estimation;
+using BsController.Model;
+
+namespace BsController.Engine;
+
+/// <summary>
+/// The frame and super-frame steps, and the hand-over between them and the slot thread. One frame is in flight at a time,
+/// and the stage says which thread owns it, so neither side takes a lock.
+/// </summary>
+internal sealed class Planner
+{
+    public const int SpectrumDegrees = 181;
+    private readonly IMethod method;
+    private volatile Stage stage;
+    private FrameObservations submitted;
+    private Plan draft;
+    private Goal goal;
+    private bool isSuperFrameDue;
+
+    public Planner(IMethod method, StationSize size, int soundings, Goal goal, AnalogState initialState)
+    {
+        (this.method, this.goal) = (method, goal);
+        (Open, submitted) = (new(size, soundings), new(size, soundings));
+        (InForce, draft) = (new(size, soundings), new(size, soundings));
+        Spectra = new float[size.Pilots * SpectrumDegrees];
+        InForce.State.CopyFrom(initialState);
+        method.PlanFrame(goal, InForce);
+    }
+
+    private enum Stage
+    {
+        Idle,
+        Submitted,
+        Planned,
+    }
+
+    /// <summary>Traces of the slow steps.</summary>
+    public static ActivitySource Tracing { get; } = new("BsController.Planner");
+
+    /// <summary>The frame that the slot thread is filling.</summary>
+    public FrameObservations Open { get; private set; }
+
+    public Plan InForce { get; private set; }
+
+    public bool HasWork => stage == Stage.Submitted;
+
+    /// <summary>Pilots × degrees. The slot thread may read it from adopting a plan until it submits the next frame.</summary>
+    public float[] Spectra { get; }
+
+    /// <summary>Slot thread: hands the open frame over. False while the last one is still out, and then the open frame goes on.</summary>
+    public bool TrySubmit(Goal goalNow, AnalogState present, bool endsSuperFrame)
+    {
+        if (stage != Stage.Idle)
+        {
+            return false;
+        }
+
+        (Open, submitted, goal, isSuperFrameDue) = (submitted, Open, goalNow, endsSuperFrame);
+        Open.Clear();
+        draft.State.CopyFrom(present);
+        stage = Stage.Submitted;
+        return true;
+    }
+
+    /// <summary>Slot thread: puts a finished plan in force.</summary>
+    public bool TryAdopt()
+    {
+        if (stage != Stage.Planned)
+        {
+            return false;
+        }
+
+        (InForce, draft) = (draft, InForce);
+        stage = Stage.Idle;
+        return true;
+    }
+
+    /// <summary>Planner thread: turns the submitted frame into a plan.</summary>
+    public void Run(LoopMeter frameMeter, LoopMeter superFrameMeter)
+    {
+        using var frameTrace = Tracing.StartActivity("frame");
+        frameMeter.Begin();
+        if (method.Learn(goal, submitted) | isSuperFrameDue)
+        {
+            frameMeter.Pause();
+            using var superFrameTrace = Tracing.StartActivity("super-frame")?.SetTag("early", !isSuperFrameDue);
+            superFrameMeter.Begin();
+            method.PlanSuperFrame(goal, draft.State);
+            superFrameMeter.End();
+            frameMeter.Begin();
+        }
+
+        draft.Prior.IsKnown = false;
+        method.PlanFrame(goal, draft);
+        Array.Clear(Spectra);
+        foreach (var pilot in goal.Users)
+        {
+            method.GetSpectrum(pilot, Spectra.AsSpan(pilot * SpectrumDegrees, SpectrumDegrees));
+        }
+
+        frameMeter.End();
+        stage = Stage.Planned;
+    }
+}

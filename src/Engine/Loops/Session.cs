@@ -1,0 +1,123 @@
+using BsController.Beamforming;
+using BsController.Model;
+
+namespace BsController.Engine;
+
+/// <summary>
+/// One stretch of learning: a method, from its seed onwards, with all that it has estimated. It touches no device and no clock,
+/// so the same calls give the same decisions, live or in a replay.
+/// </summary>
+internal sealed class Session
+{
+    private const int UsualGridAngles = 180;
+    private const double UsualApertureWavelengths = 16;
+    private readonly AnalogState sounding;
+    private int nextSounding;
+
+    /// <param name="warmStart">A state to go on from, instead of the start-up state.</param>
+    public Session(StationLayout layout, Tuning tuning, AnalogState? warmStart = null)
+    {
+        var (size, settings) = (layout.Size, tuning.Settings);
+        var gridAngles = settings.Control.GridAngles
+            ?? (int)Math.Clamp(UsualGridAngles * layout.Array.ApertureWavelengths / UsualApertureWavelengths, UsualGridAngles, 4096);
+        var soundings = settings.Schedule.SoundingsPerFrame;
+        var method = Methods.Create(
+            settings.Control.Method, new(layout, settings.Book, settings.Gains.Antennas, gridAngles, soundings, warmStart is not null, new(settings.Control.Seed)));
+        WarmStart = warmStart;
+        Target = warmStart?.Clone() ?? AnalogState.Initial(size);
+        settings.Holds.Impose(Target);
+        sounding = new(size.Antennas);
+        Slot = new(layout, method.Precoder);
+        Planner = new(method, size, soundings, tuning.Goal, Target);
+        Tuning = tuning;
+        Retarget();
+    }
+
+    public AnalogState? WarmStart { get; }
+
+    public SlotStep Slot { get; }
+
+    public Planner Planner { get; }
+
+    public Tuning Tuning { get; private set; }
+
+    /// <summary>The state for data slots: the plan in force, under the operator's holds.</summary>
+    public AnalogState Target { get; }
+
+    public SessionProgress Progress { get; private set; }
+
+    public void Retune(Tuning tuning)
+    {
+        // A released layer stays as it was held until the next plan moves it.
+        Planner.InForce.Prior.IsKnown &= Planner.InForce.State.IsSameAs(Target);
+        Planner.InForce.State.CopyFrom(Target);
+        Tuning = tuning;
+        Retarget();
+    }
+
+    public bool TryAdoptPlan()
+    {
+        if (!Planner.TryAdopt())
+        {
+            return false;
+        }
+
+        nextSounding = 0;
+        Progress = Progress with { PlansAdopted = Progress.PlansAdopted + 1 };
+        Retarget();
+        return true;
+    }
+
+    /// <summary>The state of the next sounding that is due by this slot of the frame, if any.</summary>
+    public AnalogState? TakeSounding(int slotInFrame)
+    {
+        var planned = Planner.InForce.Soundings;
+        var dueAt = Tuning.SoundsInOneSlot ? 0 : (long)nextSounding * Tuning.Settings.Schedule.SlotsPerFrame / planned.Length;
+        if (nextSounding == planned.Length || slotInFrame < dueAt || !Tuning.Goal.MayChangeAnalog || Tuning.Goal.Users.Length == 0)
+        {
+            return null;
+        }
+
+        sounding.CopyFrom(planned[nextSounding++]);
+        Tuning.Settings.Holds.Impose(sounding);
+        return sounding;
+    }
+
+    public void ObserveSounding(Capture capture, AnalogState state)
+    {
+        Slot.Measure(Tuning, capture, state);
+        Planner.Open.AddSounding(state, Slot.Estimate);
+        Progress = Progress with { Captures = Progress.Captures + 1 };
+    }
+
+    /// <summary>Returns the weights for a data slot.</summary>
+    public SubbandMatrix Precode(Capture capture, AnalogState state)
+    {
+        var plan = Planner.InForce;
+        Slot.Measure(Tuning, capture, state);
+        Slot.Precode(Tuning, plan.Prior.IsKnown && plan.State.IsSameAs(state) ? plan.Prior : null);
+        Planner.Open.AddDataSlot(state, Slot.Estimate, Slot.Rates);
+        Progress = Progress with { Captures = Progress.Captures + 1 };
+        return Slot.Weights;
+    }
+
+    public bool TryEndFrame(bool endsSuperFrame)
+    {
+        if (!Planner.TrySubmit(Tuning.Goal, Target, endsSuperFrame))
+        {
+            return false;
+        }
+
+        Progress = Progress with { Frames = Progress.Frames + 1, SuperFrames = Progress.SuperFrames + (endsSuperFrame ? 1 : 0) };
+        return true;
+    }
+
+    private void Retarget()
+    {
+        Target.CopyFrom(Planner.InForce.State);
+        Tuning.Settings.Holds.Impose(Target);
+    }
+}
+
+/// <summary>How far a session has come. Recorded with each capture, it lets a replay hand over frames and plans at the same points.</summary>
+internal readonly record struct SessionProgress(long Captures, long Frames, long SuperFrames, long PlansAdopted);

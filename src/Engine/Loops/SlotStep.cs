@@ -1,0 +1,81 @@
+using System.Numerics;
+using BsController.Beamforming;
+using BsController.Estimation;
+using BsController.Model;
+
+namespace BsController.Engine;
+
+/// <summary>The maths of a slot, from IQ samples to weights. It touches no device.</summary>
+internal sealed class SlotStep(StationLayout layout, IPrecoder precoder)
+{
+    private readonly PilotEstimator pilots = new(layout);
+    private readonly UserTracker users = new(layout.Size);
+    private readonly SubbandMatrix radiated = SubbandMatrix.Weights(layout.Size);
+    private readonly float[] disturbanceMw = new float[layout.Size.Pilots];
+    private readonly double[] rates = new double[layout.Size.Pilots];
+
+    public ChannelEstimate Estimate { get; } = new(layout.Size);
+
+    /// <summary>What the radio is to apply: corrected for the chains' transmit gains, and within the limits.</summary>
+    public SubbandMatrix Weights { get; } = SubbandMatrix.Weights(layout.Size);
+
+    /// <summary>The controller's own estimate of each pilot's rate under <see cref="Weights"/>.</summary>
+    public ReadOnlySpan<double> Rates => rates;
+
+    public void Measure(Tuning tuning, Capture capture, AnalogState state) =>
+        pilots.Estimate(capture, state, tuning.PilotAmplitudes, tuning.Settings.Gains.Receive, Estimate);
+
+    public void Precode(Tuning tuning, ChannelPrior? prior)
+    {
+        var (goal, transmitGains) = (tuning.Goal, tuning.Settings.Gains.Transmit);
+        var priorities = users.Prioritise(goal, Estimate);
+        if (tuning.Settings.Holds.Weights is { } held)
+        {
+            Weights.CopyFrom(held);
+        }
+        else
+        {
+            precoder.Solve(goal, Estimate, priorities, prior, radiated);
+            ScaleChains(radiated, tuning.TransmitCorrections, Weights);
+        }
+
+        Limit(tuning, transmitGains);
+        for (var pilot = 0; pilot < rates.Length; pilot++)
+        {
+            // What the estimate got wrong leaks like noise.
+            disturbanceMw[pilot] = (float)(goal.UserNoiseMw + (Estimate.ErrorPower[pilot] * goal.TransmitPowerMw * (goal.Users.Length - 1) / Math.Max(goal.Users.Length, 1)));
+        }
+
+        ScaleChains(Weights, transmitGains, radiated);
+        LinkRates.Compute(Estimate.Channel, radiated, disturbanceMw, rates);
+        users.Credit(rates);
+    }
+
+    public UserStatus Describe(int pilot) => new(
+        rates[pilot], users.MeanRate(pilot), users.PilotSnr(pilot), pilots.OffsetHz(pilot), pilots.DelaySamples(pilot), users.IsSilent(pilot));
+
+    private void Limit(Tuning tuning, Complex[] transmitGains)
+    {
+        // A chain that is hotter than nominal radiates more for the same drive.
+        Span<float> loads = stackalloc float[layout.Size.Chains];
+        for (var chain = 0; chain < loads.Length; chain++)
+        {
+            loads[chain] = Estimate.ChainLoads[chain] * (float)transmitGains[chain].Power();
+        }
+
+        WeightLimiter.Apply(Weights, loads, tuning.Goal.TransmitPowerMw, tuning.ChainLimitMw);
+    }
+
+    private static void ScaleChains(SubbandMatrix source, Complex[] factors, SubbandMatrix scaled)
+    {
+        Span<ComplexLanes> from = source.All, to = scaled.All;
+        for (var at = 0; at < from.Length; at += source.Columns)
+        {
+            var factor = ComplexLanes.All(factors[at / source.Columns % source.Rows]);
+            for (var i = at; i < at + source.Columns; i++)
+            {
+                to[i] = from[i] * factor;
+            }
+        }
+    }
+}

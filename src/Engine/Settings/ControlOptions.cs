@@ -1,0 +1,36 @@
+using System.ComponentModel;
+using System.ComponentModel.DataAnnotations;
+using BsController.Beamforming;
+using BsController.Model;
+
+namespace BsController.Engine;
+
+internal sealed record ControlOptions : IValidated
+{
+    [Description("The method: learned, or paper for the published baseline.")]
+    public string Method { get; init; } = Methods.Default;
+
+    [Description("What the method maximises. The plain sum rate starves weak users.")]
+    public Objective Objective { get; init; } = Objective.SumRate;
+
+    [Description("Angles in the methods' grid. Unset, it is 180, or more for an aperture above 16 wavelengths.")]
+    [Range(8, 4096)]
+    public int? GridAngles { get; init; }
+
+    [Description("Seeds every random choice, in the method and in the simulator.")]
+    public int Seed { get; init; } = 1;
+
+    [Description("How many device errors in close succession latch a fault.")]
+    [Range(1, 1000)]
+    public int FaultLimit { get; init; } = 5;
+
+    [Description("How long a loop may stall, beyond twice its period, before the watchdog cuts the outputs.")]
+    [Range(1, 600_000)]
+    public int WatchdogMs { get; init; } = 2000;
+
+    [Description("Whether to run at once. Unset, a simulated station runs and real hardware waits idle for an operator.")]
+    public bool? StartRunning { get; init; }
+
+    public void Validate(Problems problems) =>
+        problems.Require(Methods.Names.Contains(Method), "method", $"must be {string.Join(" or ", Methods.Names)}, not '{Method}'");
+}

@@ -1,0 +1,62 @@
+using BsController.Beamforming;
+using BsController.Model;
+
+namespace BsController.Engine;
+
+/// <summary>Everything that may change while the engine runs. It is validated whole and swapped whole, between slots.</summary>
+/// <param name="Gains">The calibration in force.</param>
+internal sealed record EngineSettings(
+    ControlOptions Control, PowerOptions Power, ScheduleOptions Schedule, IReadOnlyList<UserOptions> Users, PatternBook Book, HardwareGains Gains)
+{
+    public Holds Holds { get; init; } = Holds.None;
+
+    /// <summary>Whether what was learned under <paramref name="other"/> still serves under these settings.</summary>
+    public bool KeepsLearningOf(EngineSettings other) =>
+        Book == other.Book && Gains == other.Gains && Schedule.SoundingsPerFrame == other.Schedule.SoundingsPerFrame
+        && (Control.Method, Control.GridAngles, Control.Seed) == (other.Control.Method, other.Control.GridAngles, other.Control.Seed);
+
+    public Goal ToGoal(StationSize size)
+    {
+        var weights = new double[size.Pilots];
+        foreach (var user in Users)
+        {
+            weights[user.Pilot] = user.Weight;
+        }
+
+        return new(Decibels.ToPower(Power.TransmitDbm), Decibels.ToPower(Power.UserNoiseDbm), Control.Objective, weights)
+        {
+            MayChangePatterns = Holds.Patterns is null,
+            MayChangeAnalog = Holds.Chains is null,
+        };
+    }
+
+    public void Check(StationLayout layout, Problems problems)
+    {
+        OptionRules.Check(Control, problems.Under("control"));
+        OptionRules.Check(Power, problems.Under("power"));
+        OptionRules.Check(Schedule, problems.Under("schedule"));
+        foreach (var (index, user) in Users.Index())
+        {
+            OptionRules.Check(user, problems.Under($"users[{index}]"));
+        }
+
+        CheckUsers(Users, layout.Size.Pilots, problems);
+        problems.Require(
+            Book.Count <= PatternBook.MaxStates,
+            "array.book",
+            $"has {Book.Count} states and the loops take {PatternBook.MaxStates}; pick some with 'bsctl book select'");
+        Holds.Check(layout, Book, Power, problems.Under("holds"));
+    }
+
+    /// <summary>The rules that tie users to each other and to the station.</summary>
+    public static void CheckUsers(IReadOnlyList<UserOptions> users, int pilots, Problems problems)
+    {
+        foreach (var (index, user) in users.Index())
+        {
+            var field = problems.Under($"users[{index}]");
+            field.Require(user.Pilot < pilots, "pilot", $"must be below {pilots}, the number of pilots, not {user.Pilot}");
+            field.Require(users.Take(index).All(other => other.Pilot != user.Pilot), "pilot", $"pilot {user.Pilot} is taken");
+            field.Require(users.Take(index).All(other => other.Name != user.Name), "name", $"there is already a user '{user.Name}'");
+        }
+    }
+}

@@ -1,0 +1,88 @@
+using BsController.Beamforming;
+using BsController.Model;
+
+namespace BsController.Engine;
+
+/// <summary>The layers that an operator has taken from the loops, with their values. Null leaves a layer to its loop.</summary>
+/// <param name="Chains">Held together with <paramref name="Phases"/>. The array does not sound meanwhile.</param>
+/// <param name="Weights">Needs the other layers held too, as weights belong to one analog state.</param>
+internal sealed record Holds(int[]? Patterns = null, int[]? Chains = null, int[]? Phases = null, SubbandMatrix? Weights = null)
+{
+    public static Holds None { get; } = new();
+
+    public bool Any => Patterns is not null || Chains is not null;
+
+    public void Impose(AnalogState state)
+    {
+        Overwrite(Patterns, state.Patterns);
+        Overwrite(Chains, state.Chains);
+        Overwrite(Phases, state.Phases);
+    }
+
+    public void Check(StationLayout layout, PatternBook book, PowerOptions power, Problems problems)
+    {
+        var (size, before) = (layout.Size, problems.All.Count);
+        CheckValues(Patterns, "patterns", book.Count);
+        CheckValues(Chains, "chains", size.Chains);
+        CheckValues(Phases, "phases", size.PhaseSteps);
+        problems.Require(Chains is null == Phases is null, "chains", "chains and phases are held together");
+        problems.Require(Weights is null || (Patterns is not null && Chains is not null), "weights", "held weights need the other layers held too");
+        if (problems.All.Count > before)
+        {
+            return;
+        }
+
+        if (layout.FixedSubarrays && Chains is not null)
+        {
+            problems.Require(Chains.Index().All(held => held.Item == size.FixedChain(held.Index)), "chains", "this array's subarrays are fixed");
+        }
+
+        if (Weights is not null)
+        {
+            CheckWeights(Weights, size, power, problems);
+        }
+
+        void CheckValues(int[]? values, string field, int count)
+        {
+            problems.Require(values is null || values.Length == size.Antennas, field, $"needs {size.Antennas} values, not {values?.Length}");
+            var wrong = values is null ? -1 : Array.FindIndex(values, value => value < 0 || value >= count);
+            if (wrong >= 0)
+            {
+                problems.Add($"{field}[{wrong}]", $"must be from 0 to {count - 1}, not {values![wrong]}");
+            }
+        }
+    }
+
+    private void CheckWeights(SubbandMatrix weights, StationSize size, PowerOptions power, Problems problems)
+    {
+        // Weights that the loop made sit right at the limit, give or take rounding.
+        const double Tolerance = 1.0001;
+        var state = new AnalogState(size.Antennas);
+        var loads = new float[size.Chains];
+        Impose(state);
+        state.GetChainLoads(loads);
+        var (radiatedMw, chainMw) = WeightLimiter.Measure(weights, loads);
+        if (!double.IsFinite(radiatedMw + chainMw))
+        {
+            problems.Add("weights", "must be finite numbers");
+            return;
+        }
+
+        problems.Require(
+            radiatedMw <= Tolerance * Decibels.ToPower(power.TransmitDbm),
+            "weights",
+            $"radiate {Decibels.FromPower(radiatedMw):F2} dBm, above the transmit power of {power.TransmitDbm} dBm");
+        problems.Require(
+            chainMw <= Tolerance * power.ChainLimitMw,
+            "weights",
+            $"drive a chain at {Decibels.FromPower(chainMw):F2} dBm, above its limit of {Decibels.FromPower(power.ChainLimitMw):F2} dBm");
+    }
+
+    private static void Overwrite(int[]? held, byte[] values)
+    {
+        for (var antenna = 0; antenna < held?.Length; antenna++)
+        {
+            values[antenna] = (byte)held[antenna];
+        }
+    }
+}

@@ -1,0 +1,31 @@
+using System.ComponentModel;
+using System.ComponentModel.DataAnnotations;
+
+namespace BsController.Engine;
+
+internal sealed record ScheduleOptions
+{
+    public const int UsualSlotPeriodUs = 1000;
+
+    [Description("The slot loop's period and deadline. Unset, it is the fewest whole milliseconds that the bus allows.")]
+    [Range(20, 10_000_000)]
+    public int? SlotPeriodUs { get; init; }
+
+    [Description("Slots between updates of chains and phases.")]
+    [Range(1, 100_000)]
+    public int SlotsPerFrame { get; init; } = 200;
+
+    [Description("Frames between updates of the patterns.")]
+    [Range(1, 100_000)]
+    public int FramesPerSuperFrame { get; init; } = 50;
+
+    [Description("Captures per frame under trial states, from which the method learns the channel.")]
+    [Range(1, 64)]
+    public int SoundingsPerFrame { get; init; } = 8;
+
+    public double SlotSeconds => (SlotPeriodUs ?? UsualSlotPeriodUs) * 1e-6;
+
+    public double FrameSeconds => SlotSeconds * SlotsPerFrame;
+
+    public double SuperFrameSeconds => FrameSeconds * FramesPerSuperFrame;
+}

@@ -1,0 +1,56 @@
+using BsController.HardwareAbstraction;
+using BsController.Model;
+
+namespace BsController.Engine;
+
+/// <summary>The engine after one slot, in storage that its reader owns and uses again. All of it is the controller's own knowledge.</summary>
+internal sealed class EngineStatus(StationSize size, EngineSettings settings)
+{
+    public EngineSummary Summary { get; set; } = new() { IsSafe = true };
+
+    public EngineSettings Settings { get; set; } = settings;
+
+    /// <summary>The state last latched.</summary>
+    public AnalogState State { get; } = AnalogState.Initial(size);
+
+    /// <summary>On the air; zero while muted.</summary>
+    public SubbandMatrix Weights { get; } = SubbandMatrix.Weights(size);
+
+    /// <summary>Per pilot.</summary>
+    public UserStatus[] Users { get; } = new UserStatus[size.Pilots];
+
+    /// <summary>Pilots × <see cref="Planner.SpectrumDegrees"/> power gains.</summary>
+    public float[] Spectra { get; } = new float[size.Pilots * Planner.SpectrumDegrees];
+
+    public void CopyFrom(EngineStatus source)
+    {
+        (Summary, Settings) = (source.Summary, source.Settings);
+        State.CopyFrom(source.State);
+        Weights.CopyFrom(source.Weights);
+        source.Users.CopyTo(Users.AsSpan());
+        source.Spectra.CopyTo(Spectra.AsSpan());
+    }
+}
+
+/// <param name="IsSafe">The weights are zero and the front end holds its safe word.</param>
+/// <param name="IsInMaintenance">A job has the devices.</param>
+internal readonly record struct EngineSummary(
+    Lifecycle Lifecycle, Fault? LatchedFault, Fault? RecentFault, double ErrorLevel, long FaultCount, bool IsSafe, bool IsInMaintenance, Totals Totals);
+
+/// <param name="Rate">Estimated for the latest slot, in bit/s/Hz.</param>
+/// <param name="MeanRate">The same over the last 64 slots or so.</param>
+/// <param name="PilotSnr">A power ratio.</param>
+internal readonly record struct UserStatus(double Rate, double MeanRate, double PilotSnr, double OffsetHz, double DelaySamples, bool IsSilent);
+
+/// <summary>What running has cost since the engine was built.</summary>
+/// <param name="PilotSymbols">One per user and capture.</param>
+/// <param name="SilentSeconds">The part of <paramref name="Seconds"/> in which the array switched or listened, or a fault muted it.</param>
+internal readonly record struct Totals(long Slots, long PilotSymbols, long DiodeSwitchings, double Seconds, double SilentSeconds)
+{
+    public Totals AfterSlot(double slotSeconds, double silentSeconds) =>
+        this with { Slots = Slots + 1, Seconds = Seconds + slotSeconds, SilentSeconds = SilentSeconds + Math.Min(silentSeconds, slotSeconds) };
+
+    /// <summary>The share of the time since <paramref name="earlier"/> that carried data. Net rate is rate times this.</summary>
+    public double AirtimeShareSince(Totals earlier) =>
+        Seconds > earlier.Seconds ? Math.Max(1 - ((SilentSeconds - earlier.SilentSeconds) / (Seconds - earlier.Seconds)), 0) : 0;
+}

@@ -1,0 +1,68 @@
+namespace BsController.Engine;
+
+/// <summary>A loop's counters and a histogram of its step times. One thread times the steps; any thread may read.</summary>
+internal sealed class LoopMeter(TimeProvider time)
+{
+    /// <summary>Buckets are an eighth of an octave wide, from 1 µs to about a minute.</summary>
+    public const int Buckets = 208;
+    private const int BucketsPerOctave = 8;
+    private readonly long[] counts = new long[Buckets];
+    private long runs;
+    private long missed;
+    private long startedAt;
+    private long elapsedTicks;
+    private double lastSeconds;
+    private double longestSeconds;
+    private volatile bool isBusy;
+
+    public long Runs => Volatile.Read(ref runs);
+
+    public long Missed => Volatile.Read(ref missed);
+
+    public bool IsBusy => isBusy;
+
+    public double LastSeconds => Volatile.Read(ref lastSeconds);
+
+    public double LongestSeconds => Volatile.Read(ref longestSeconds);
+
+    /// <summary>The step time that a share of the counted steps stayed under, rounded up to its bucket's edge.</summary>
+    public static double Quantile(ReadOnlySpan<long> counts, double share)
+    {
+        long total = 0, seen = 0;
+        foreach (var count in counts)
+        {
+            total += count;
+        }
+
+        for (var bucket = 0; bucket < counts.Length && total > 0; bucket++)
+        {
+            seen += counts[bucket];
+            if (seen >= share * total)
+            {
+                return 1e-6 * Math.Pow(2, (double)bucket / BucketsPerOctave);
+            }
+        }
+
+        return 0;
+    }
+
+    public void CopyCounts(Span<long> into) => counts.CopyTo(into);
+
+    public void Begin() => (startedAt, isBusy) = (time.GetTimestamp(), true);
+
+    /// <summary>Stops the clock until the next <see cref="Begin"/>, within one step.</summary>
+    public void Pause() => (elapsedTicks, isBusy) = (elapsedTicks + time.GetTimestamp() - startedAt, false);
+
+    public void End()
+    {
+        Pause();
+        var seconds = (double)elapsedTicks / time.TimestampFrequency;
+        elapsedTicks = 0;
+        counts[(int)Math.Clamp(Math.Ceiling(BucketsPerOctave * Math.Log2(seconds * 1e6)), 0, Buckets - 1)]++;
+        Volatile.Write(ref lastSeconds, seconds);
+        Volatile.Write(ref longestSeconds, Math.Max(longestSeconds, seconds));
+        Volatile.Write(ref runs, runs + 1);
+    }
+
+    public void Miss(long periods = 1) => Interlocked.Add(ref missed, periods);
+}

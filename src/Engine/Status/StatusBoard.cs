@@ -1,0 +1,52 @@
+using BsController.Model;
+
+namespace BsController.Engine;
+
+/// <summary>A sequence lock: the slot thread writes without waiting, and a reader that it overtook reads again.</summary>
+internal sealed class StatusBoard(StationSize size, EngineSettings settings)
+{
+    private readonly EngineStatus latest = new(size, settings);
+    private long sequence;
+
+    public void Write(EngineSummary summary, Session session, Devices devices, bool withSpectra)
+    {
+        Interlocked.Increment(ref sequence);
+        (latest.Summary, latest.Settings) = (summary, session.Tuning.Settings);
+        latest.State.CopyFrom(devices.State);
+        if (devices.Weights is { } weights)
+        {
+            latest.Weights.CopyFrom(weights);
+        }
+        else
+        {
+            latest.Weights.Clear();
+        }
+
+        for (var pilot = 0; pilot < size.Pilots; pilot++)
+        {
+            var user = session.Slot.Describe(pilot);
+            latest.Users[pilot] = devices.Weights is null ? user with { Rate = 0, MeanRate = 0 } : user;
+        }
+
+        if (withSpectra)
+        {
+            session.Planner.Spectra.CopyTo(latest.Spectra.AsSpan());
+        }
+
+        Interlocked.Increment(ref sequence);
+    }
+
+    public void Read(EngineStatus status)
+    {
+        for (var wait = default(SpinWait); ; wait.SpinOnce())
+        {
+            var before = Volatile.Read(ref sequence);
+            status.CopyFrom(latest);
+            Interlocked.MemoryBarrier();
+            if (before % 2 == 0 && before == Volatile.Read(ref sequence))
+            {
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,56 @@
+using BsController.Model;
+
+namespace BsController.Estimation;
+
+/// <summary>Everything that the slot loop saw during one frame, in storage that is used again and again.</summary>
+internal sealed class FrameObservations(StationSize size, int soundingsPerFrame)
+{
+    // Data slots change state when a plan lands and when an operator steps in.
+    private const int MostDataStates = 3;
+    private readonly Observation[] soundings = [.. Enumerable.Range(0, soundingsPerFrame).Select(_ => new Observation(size))];
+    private readonly Observation[] dataRuns = [.. Enumerable.Range(0, MostDataStates).Select(_ => new Observation(size))];
+    private readonly double[] rateSums = new double[size.Pilots];
+    private int soundingCount;
+    private int dataRunCount;
+
+    public ReadOnlySpan<Observation> Soundings => soundings.AsSpan(0, soundingCount);
+
+    public ReadOnlySpan<Observation> DataRuns => dataRuns.AsSpan(0, dataRunCount);
+
+    public int DataSlots { get; private set; }
+
+    /// <summary>The controller's own estimate of a user's mean rate, in bit/s/Hz.</summary>
+    public double MeanRate(int pilot) => DataSlots == 0 ? 0 : rateSums[pilot] / DataSlots;
+
+    public void AddSounding(AnalogState state, ChannelEstimate estimate)
+    {
+        if (soundingCount < soundings.Length)
+        {
+            soundings[soundingCount++].Begin(state, estimate);
+        }
+    }
+
+    public void AddDataSlot(AnalogState state, ChannelEstimate estimate, ReadOnlySpan<double> rates)
+    {
+        if (dataRunCount > 0 && dataRuns[dataRunCount - 1].State.IsSameAs(state))
+        {
+            dataRuns[dataRunCount - 1].Add(estimate);
+        }
+        else if (dataRunCount < dataRuns.Length)
+        {
+            dataRuns[dataRunCount++].Begin(state, estimate);
+        }
+
+        DataSlots++;
+        for (var pilot = 0; pilot < rateSums.Length; pilot++)
+        {
+            rateSums[pilot] += rates[pilot];
+        }
+    }
+
+    public void Clear()
+    {
+        soundingCount = dataRunCount = DataSlots = 0;
+        Array.Clear(rateSums);
+    }
+}

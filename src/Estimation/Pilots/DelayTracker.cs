@@ -1,0 +1,76 @@
+namespace BsController.Estimation;
+
+/// <summary>
+/// Finds one user's timing, modulo the pilot block. A strong capture decides alone; weak ones add up until they amount to as much,
+/// in a frame that follows the drift of the user's clock.
+/// </summary>
+internal sealed class DelayTracker(int tones)
+{
+    /// <summary>Points of a delay profile per sample.</summary>
+    public const int Oversampling = 4;
+
+    // In units of the noise: enough to single out the peak, little enough to let go of it quickly.
+    private const double MostEvidence = 40;
+    private const double DriftGain = 0.02;
+    private readonly float[] evidence = new float[Oversampling * tones];
+    private double frame;
+    private double peak;
+    private double driftPerSample;
+    private double meanSquareGap;
+    private long gap;
+    private long lastSample;
+    private bool isLocked;
+
+    public double DelaySamples => Wrap(frame + peak);
+
+    /// <summary>Moves to a capture, and returns the delay to remove before its profile is taken.</summary>
+    public double Predict(long firstSample)
+    {
+        (gap, lastSample) = (Math.Max(firstSample - lastSample, 0), firstSample);
+        return frame = Wrap(frame + (driftPerSample * gap));
+    }
+
+    /// <summary>Takes the capture's power at each delay, in units of the noise. Returns <see cref="DelaySamples"/>.</summary>
+    public double Update(ReadOnlySpan<float> profile)
+    {
+        var (best, least) = (0, float.MaxValue);
+        for (var at = 0; at < evidence.Length; at++)
+        {
+            evidence[at] += profile[at];
+            best = evidence[at] > evidence[best] ? at : best;
+            least = Math.Min(least, evidence[at]);
+        }
+
+        var height = evidence[best] - least;
+        var found = (best + VertexOffset(best)) / Oversampling;
+        FollowDrift(Wrap(found - peak), isLocked && height > MostEvidence);
+        (peak, isLocked) = (found, height > MostEvidence / 2);
+        var keep = (float)Math.Min(0.99, MostEvidence / height);
+        foreach (ref var value in evidence.AsSpan())
+        {
+            value = float.IsFinite(height) ? (value - least) * keep : 0;
+        }
+
+        return DelaySamples;
+    }
+
+    private void FollowDrift(double moved, bool isTrusted)
+    {
+        meanSquareGap += 0.1 * (((double)gap * gap) - meanSquareGap);
+
+        // A jump of a sample or more is a new path or a restarted user, not drift.
+        if (isTrusted && Math.Abs(moved) < 1 && meanSquareGap > 0)
+        {
+            driftPerSample += DriftGain * moved * gap / meanSquareGap;
+        }
+    }
+
+    private double VertexOffset(int at)
+    {
+        var (left, middle, right) = (evidence[(at + evidence.Length - 1) % evidence.Length], evidence[at], evidence[(at + 1) % evidence.Length]);
+        var bend = (2 * middle) - left - right;
+        return bend > 0 && float.IsFinite(bend) ? 0.5 * (right - left) / bend : 0;
+    }
+
+    private double Wrap(double samples) => samples - (tones * Math.Round(samples / tones));
+}

@@ -1,0 +1,38 @@
+using BsController.Model;
+
+namespace BsController.HardwareAbstraction;
+
+/// <summary>
+/// The PIN diodes, switches and phase shifters. Only the slot thread calls it, apart from <see cref="CutOutputs"/>.
+/// A call that can fail returns its fault, or null, and neither throws nor allocates when all is well.
+/// </summary>
+internal interface IFrontEnd : IDisposable
+{
+    FrontEndTiming Timing { get; }
+
+    /// <summary>The <see cref="TimeProvider"/> timestamp at which the last latch or change of direction has settled.</summary>
+    long SettledAt { get; }
+
+    /// <summary>Reports why this board cannot take a book, such as missing or oversized switch words. Any thread may call it.</summary>
+    void CheckBook(PatternBook book, Problems problems);
+
+    /// <summary>Latches a whole state or none of it, and enables the outputs. After a fault the next commit rewrites everything.</summary>
+    Fault? Commit(AnalogState state, PatternBook book);
+
+    /// <summary>Sets the transmit/receive line, where there is one.</summary>
+    Fault? SetTransmit(bool transmit);
+
+    /// <summary>Toggles the heartbeat line, where there is one.</summary>
+    Fault? Heartbeat();
+
+    /// <summary>Disables the outputs, selects receive and latches the safe word, as far as the bus allows. The next commit rewrites everything.</summary>
+    Fault? MakeSafe();
+
+    /// <summary>Disables the outputs from any thread, while the slot thread may be stuck. They stay off until <see cref="MakeSafe"/> has run.</summary>
+    void CutOutputs();
+}
+
+/// <summary>How long a commit keeps the downlink silent, from the first bit on the bus until the outputs have settled.</summary>
+/// <param name="AnalogSeconds">When only chains and phases change.</param>
+/// <param name="FullSeconds">When patterns change too.</param>
+internal readonly record struct FrontEndTiming(double AnalogSeconds, double FullSeconds);

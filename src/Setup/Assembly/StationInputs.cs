@@ -1,0 +1,31 @@
+using BsController.Model;
+using BsController.Simulation;
+
+namespace BsController.Setup;
+
+/// <summary>A configuration with the files that it names, read once.</summary>
+/// <param name="Paths">Null for the clustered model.</param>
+internal sealed record StationInputs(StationConfig Config, PatternBook Book, IReadOnlyList<ChannelDrop>? Paths = null)
+{
+    // Streams of the one seed: the method has stream 0, and each drop has two.
+    private const int FirstDropStream = 1;
+
+    /// <summary>The calibration to start with; null for none.</summary>
+    public HardwareGains? Gains { get; init; }
+
+    public static StationInputs Load(StationConfig config) => new(config, BuiltInBooks.SevenBeams);
+
+    public ChannelDrop DrawDrop(int drop, StationLayout layout)
+    {
+        if (drop >= Paths?.Count)
+        {
+            throw new InputException([new("simulation.drop", $"must be below {Paths.Count}, the number of drops in the path table, not {drop}")]);
+        }
+
+        var paths = Paths?[drop] ?? Config.Simulation.Clustered.Draw(layout.Size.Pilots, layout.CarrierHz, new(Config.Control.Seed, FirstDropStream + (2L * drop)));
+        return ChannelEvent.ApplyAll(Config.Simulation.Events, paths);
+    }
+
+    /// <summary>The source of a drop's fading, noise, clocks and hardware errors.</summary>
+    public SeededRandom WorldRandom(int drop) => new(Config.Control.Seed, FirstDropStream + (2L * drop) + 1);
+}

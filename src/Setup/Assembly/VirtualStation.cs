@@ -1,0 +1,96 @@
+using BsController.Engine;
+using BsController.HardwareAbstraction;
+using BsController.Simulation;
+
+namespace BsController.Setup;
+
+/// <summary>A simulated station on a virtual clock, stepped by its caller. Plans take no time, so none is ever late.</summary>
+internal sealed class VirtualStation : ICommandRunner, IDisposable
+{
+    private readonly EngineStatus status;
+
+    public VirtualStation(StationInputs inputs)
+    {
+        Station = new(inputs, Clock);
+        status = new(Station.Layout.Size, Engine.Settings);
+    }
+
+    public VirtualClock Clock { get; } = new();
+
+    public Station Station { get; }
+
+    public ControlEngine Engine => Station.Engine;
+
+    public SimulatedRadio Truth => Station.Simulator ?? throw new InvalidOperationException("The radio is not simulated.");
+
+    /// <summary>Fresh at each reading, in the same storage.</summary>
+    public EngineStatus Status
+    {
+        get
+        {
+            Engine.ReadStatus(status);
+            return status;
+        }
+    }
+
+    /// <summary>The engine runs from the next slot on.</summary>
+    public VirtualStation Start()
+    {
+        Station.Post(Command.Start(Engine));
+        return this;
+    }
+
+    public void Step()
+    {
+        Engine.RunSlot();
+        Engine.RunPlanning();
+        Clock.Advance(Engine.Settings.Schedule.SlotSeconds);
+    }
+
+    /// <summary>Runs whole frames, and returns each pilot's mean true rate over them.</summary>
+    public double[] RunFrames(int frames)
+    {
+        var (slots, rates) = ((long)frames * Engine.Settings.Schedule.SlotsPerFrame, new double[Station.Layout.Size.Pilots]);
+        for (long slot = 0; slot < slots; slot++)
+        {
+            Step();
+            for (var pilot = 0; pilot < rates.Length; pilot++)
+            {
+                rates[pilot] += Truth.Rates[pilot] / slots;
+            }
+        }
+
+        return rates;
+    }
+
+    /// <summary>Runs one slot with the command.</summary>
+    public void Run(Command command)
+    {
+        Station.Post(command);
+        Step();
+        if (command.Refusal is { } fault)
+        {
+            throw new DeviceException(fault);
+        }
+    }
+
+    public Task RunAsync(Func<ControlEngine, Command> build, CancellationToken cancellation)
+    {
+        Run(build(Engine));
+        return Task.CompletedTask;
+    }
+
+    public Task RunAsync(MaintenanceJob job, CancellationToken cancellation)
+    {
+        Run(Command.Maintain(job));
+        while (!job.IsFinished)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Step();
+        }
+
+        return job.Failure is { } fault ? throw new DeviceException(fault) : Task.CompletedTask;
+    }
+
+    public void Dispose() => Station.Dispose();
+}

@@ -1,0 +1,3 @@
+namespace BsController.Setup;
+
+internal sealed record CalibrationOptions;

@@ -1,0 +1,143 @@
+using BsController.Model;
+
+namespace BsController.Simulation;
+
+/// <summary>The parts of the simulated world that follow the operator's settings.</summary>
+/// <param name="Book">The antenna that is fitted.</param>
+/// <param name="PilotAmplitudes">In √mW, per pilot; zero where no user is on the air.</param>
+internal sealed record CellConditions(PatternBook Book, double[] PilotAmplitudes, double UserNoiseMw, double SlotSeconds);
+
+/// <summary>The truth: users, their rays and the imperfect array, behind whatever the emulated board has latched. One thread drives it.</summary>
+internal sealed class SimulatedCell
+{
+    private readonly StationLayout layout;
+    private readonly SimulationOptions options;
+    private readonly SeededRandom fading;
+    private readonly SeededRandom noise;
+    private readonly UplinkSynthesizer uplink;
+    private readonly SubbandMatrix channel;
+    private readonly SubbandMatrix toneWeights;
+    private readonly float[] userNoiseMw;
+    private volatile CellConditions conditions;
+    private volatile UserLink[] nextLinks;
+    private UserLink[] links;
+    private CellConditions inSlot;
+    private double seconds;
+    private bool isChannelStale = true;
+
+    public SimulatedCell(
+        StationLayout layout, SimulationOptions options, ChannelDrop drop, ILatchedArray board, CellConditions conditions, SeededRandom random)
+    {
+        (this.layout, this.options, this.conditions, inSlot) = (layout, options, conditions, conditions);
+        var size = layout.Size;
+        (fading, noise) = (random.Fork(), random.Fork());
+        Gains = options.DrawGains(size, random.Fork());
+        Clocks = [.. Enumerable.Range(0, size.Pilots).Select(_ => options.FreeRunning ? UserClock.Draw(layout, options, random) : UserClock.Locked)];
+        Wiring = new(size, board, Gains.Antennas);
+        uplink = new(layout, Gains.Receive);
+        (channel, toneWeights) = (new(size.Pilots, size.Chains, layout.Waveform.Tones), new(size.Chains, size.Pilots, layout.Waveform.Tones));
+        userNoiseMw = new float[size.Pilots];
+        Drop = drop;
+        links = nextLinks = Link(drop);
+    }
+
+    public HardwareGains Gains { get; }
+
+    public UserClock[] Clocks { get; }
+
+    public ArrayWiring Wiring { get; }
+
+    public ChannelDrop Drop { get; private set; }
+
+    /// <summary>Any thread may set them; they hold from the next slot.</summary>
+    public CellConditions Conditions { get => conditions; set => conditions = value; }
+
+    /// <summary>Any thread: swaps the users' paths from the next slot on.</summary>
+    public void Replace(ChannelDrop drop) => (Drop, nextLinks) = (drop, Link(drop));
+
+    public double[] RayPhasesDeg(int pilot) => pilot < links.Length ? links[pilot].RayPhasesDeg() : [];
+
+    /// <summary>Moves on to a new slot, and so to new ray phases.</summary>
+    public void BeginSlot(double secondsFromStart)
+    {
+        (seconds, inSlot, links, isChannelStale) = (secondsFromStart, conditions, nextLinks, true);
+        foreach (var link in links)
+        {
+            link.MoveTo(seconds, inSlot.Book, fading);
+        }
+    }
+
+    /// <summary>Fills a capture, whose <see cref="Capture.FirstSample"/> is set, from the state that is latched now.</summary>
+    /// <param name="keepsPhase">For a capture that continues a stream. Otherwise each free-running user takes a new phase.</param>
+    public void Receive(Capture capture, bool keepsPhase = false)
+    {
+        Propagate();
+        uplink.Begin(Decibels.ToPower(options.AntennaNoiseDbm), Wiring.ChainLoads, noise);
+        for (var pilot = 0; pilot < links.Length; pilot++)
+        {
+            var phase = ComplexMath.Phasor(options.FreeRunning && !keepsPhase ? noise.NextDouble() : 0);
+            uplink.AddUser(pilot, channel, inSlot.PilotAmplitudes[pilot] * phase, Clocks[pilot], capture.FirstSample);
+        }
+
+        uplink.WriteTo(capture);
+    }
+
+    /// <summary>Each pilot's true downlink rate under the radio's weights, in bit/s/Hz. A moving user hears them a slot later.</summary>
+    public void Transmit(SubbandMatrix weights, Span<double> rates)
+    {
+        foreach (var link in links)
+        {
+            if (link.IsMoving)
+            {
+                link.MoveTo(seconds + inSlot.SlotSeconds, inSlot.Book, fading);
+                isChannelStale = true;
+            }
+        }
+
+        Propagate();
+        SpreadOverTones(weights);
+        userNoiseMw.AsSpan().Fill((float)inSlot.UserNoiseMw);
+        LinkRates.Compute(channel, toneWeights, userNoiseMw, rates);
+        for (var pilot = 0; pilot < rates.Length; pilot++)
+        {
+            rates[pilot] = inSlot.PilotAmplitudes[pilot] > 0 ? rates[pilot] : 0;
+        }
+    }
+
+    private UserLink[] Link(ChannelDrop drop) => [.. drop.Users.Take(layout.Size.Pilots)
+        .Select((snapshots, pilot) => new UserLink(layout, pilot, snapshots, options.RayDelays ?? layout.Size.Subbands > 1))];
+
+    private void Propagate()
+    {
+        var isRewired = Wiring.Refresh(inSlot.Book);
+        if (isRewired || isChannelStale)
+        {
+            channel.Clear();
+            foreach (var link in links)
+            {
+                link.Propagate(Wiring, isRewired, channel);
+            }
+        }
+
+        isChannelStale = false;
+    }
+
+    private void SpreadOverTones(SubbandMatrix weights)
+    {
+        var tonesPerSubband = toneWeights.Subbands / weights.Subbands;
+        for (var chain = 0; chain < weights.Rows; chain++)
+        {
+            for (var pilot = 0; pilot < weights.Columns; pilot++)
+            {
+                for (var subband = 0; subband < weights.Subbands; subband++)
+                {
+                    var weight = weights[chain, pilot, subband] * Gains.Transmit[chain];
+                    for (var tone = subband * tonesPerSubband; tone < (subband + 1) * tonesPerSubband; tone++)
+                    {
+                        toneWeights[chain, pilot, tone] = weight;
+                    }
+                }
+            }
+        }
+    }
+}

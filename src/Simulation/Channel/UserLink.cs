@@ -1,0 +1,149 @@
+using System.Numerics;
+using BsController.Model;
+
+namespace BsController.Simulation;
+
+/// <summary>One user's rays as time goes by, and the channel that they make through the latched array. Rays run along SIMD lanes.</summary>
+internal sealed class UserLink
+{
+    // A walking user moves a small part of a beam in this time.
+    private const double DriftStepSeconds = 0.02;
+    private readonly StationLayout layout;
+    private readonly int pilot;
+    private readonly bool hasDelays;
+    private readonly IReadOnlyList<PathSnapshot> snapshots;
+    private readonly LaneMatrix steering;
+    private readonly LaneMatrix patternGains;
+    private readonly LaneMatrix chainResponses;
+    private readonly LaneMatrix toneResponses;
+    private readonly LaneMatrix phasors;
+    private readonly LaneMatrix scratch;
+    private readonly LaneMatrix tones;
+    private PatternBook? shapedFor;
+    private double shapedAt;
+    private int snapshot;
+    private double phasesAt = double.NaN;
+    private bool isWired;
+
+    public UserLink(StationLayout layout, int pilot, IReadOnlyList<PathSnapshot> snapshots, bool hasDelays)
+    {
+        (this.layout, this.pilot, this.snapshots, this.hasDelays) = (layout, pilot, snapshots, hasDelays);
+        var rays = snapshots.Max(paths => paths.Rays.Length);
+        (steering, patternGains) = (new(layout.Size.Antennas, rays), new(PatternBook.MaxStates, rays));
+        (chainResponses, toneResponses) = (new(layout.Size.Chains, rays), new(rays, layout.Waveform.Tones));
+        (phasors, scratch, tones) = (new(1, rays), new(1, rays), new(1, layout.Waveform.Tones));
+    }
+
+    private Ray[] Rays => snapshots[snapshot].Rays;
+
+    /// <summary>True when phases turn by Doppler, so that the channel moves between a slot's pilot and its data.</summary>
+    public bool IsMoving => Rays is [{ DopplerHz: not null }, ..];
+
+    /// <summary>In the trace's convention, where a user receives the conjugate of Σ gain·e^(j·phase).</summary>
+    public double[] RayPhasesDeg() => [.. Rays.Select((_, ray) => -double.RadiansToDegrees(phasors[0, ray].Phase))];
+
+    public void MoveTo(double seconds, PatternBook book, SeededRandom random)
+    {
+        var before = snapshot;
+        while (snapshot + 1 < snapshots.Count && snapshots[snapshot + 1].TimeSeconds <= seconds)
+        {
+            snapshot++;
+        }
+
+        if (snapshot != before || book != shapedFor || (Rays is [{ AngleRateDegPerSecond: not 0 }, ..] && seconds - shapedAt >= DriftStepSeconds))
+        {
+            Shape(seconds, book);
+        }
+
+        if (IsMoving && !double.IsNaN(phasesAt))
+        {
+            for (var ray = 0; ray < Rays.Length; ray++)
+            {
+                var turned = phasors[0, ray] * ComplexMath.Phasor(Rays[ray].DopplerHz.GetValueOrDefault() * (seconds - phasesAt));
+                phasors[0, ray] = turned * (1 / Math.Sqrt(turned.Power()));
+            }
+        }
+        else
+        {
+            foreach (ref var phasor in phasors.All)
+            {
+                phasor = random.NextPhasorLanes();
+            }
+        }
+
+        phasesAt = seconds;
+    }
+
+    /// <summary>Writes this user's row of the effective channel, on every tone.</summary>
+    public void Propagate(ArrayWiring wiring, bool isRewired, SubbandMatrix channel)
+    {
+        if (isRewired || !isWired)
+        {
+            Wire(wiring);
+        }
+
+        Span<ComplexLanes> weighted = scratch.All, turns = phasors.All, band = tones.All;
+        for (var chain = 0; chain < chainResponses.Rows; chain++)
+        {
+            var response = chainResponses.Row(chain);
+            for (var i = 0; i < response.Length; i++)
+            {
+                weighted[i] = response[i] * turns[i];
+            }
+
+            LaneAlgebra.Combine(weighted, toneResponses, band);
+            for (var block = 0; block < band.Length; block++)
+            {
+                channel.Block(block)[(pilot * channel.Columns) + chain] = band[block];
+            }
+        }
+    }
+
+    private void Wire(ArrayWiring wiring)
+    {
+        chainResponses.All.Clear();
+        for (var antenna = 0; antenna < steering.Rows; antenna++)
+        {
+            var weight = ComplexLanes.All(wiring.Weights[antenna]);
+            Span<ComplexLanes> sum = chainResponses.Row(wiring.State.Chains[antenna]), path = steering.Row(antenna);
+            var gain = patternGains.Row(wiring.State.Patterns[antenna]);
+            for (var i = 0; i < sum.Length; i++)
+            {
+                sum[i] = sum[i].Plus(path[i] * gain[i], weight);
+            }
+        }
+
+        isWired = true;
+    }
+
+    private void Shape(double seconds, PatternBook book)
+    {
+        (shapedFor, shapedAt, isWired) = (book, seconds, false);
+        toneResponses.All.Clear();
+        for (var ray = 0; ray < Rays.Length; ray++)
+        {
+            var (angleDeg, waveform) = (Rays[ray].AngleDeg, layout.Waveform);
+            if (Rays[ray].AngleRateDegPerSecond != 0)
+            {
+                // A user that reaches the array's plane turns back.
+                angleDeg = 180 * double.AsinPi(double.SinPi((angleDeg + (Rays[ray].AngleRateDegPerSecond * seconds)) / 180));
+            }
+
+            for (var antenna = 0; antenna < steering.Rows; antenna++)
+            {
+                steering[antenna, ray] = layout.Array.Steering(antenna, angleDeg);
+            }
+
+            for (var state = 0; state < book.Count; state++)
+            {
+                patternGains[state, ray] = Complex.Conjugate(book.States[state].FieldGainAt(angleDeg));
+            }
+
+            var (amplitude, delaySamples) = (Decibels.ToAmplitude(Rays[ray].GainDb), hasDelays ? Rays[ray].DelayNs * 1e-9 * waveform.SampleRateHz : 0);
+            for (var tone = 0; tone < waveform.Tones; tone++)
+            {
+                toneResponses[ray, tone] = amplitude * ComplexMath.Phasor(-waveform.ToneFrequency(pilot, tone) * delaySamples);
+            }
+        }
+    }
+}

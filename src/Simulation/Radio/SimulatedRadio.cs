@@ -1,0 +1,70 @@
+using BsController.HardwareAbstraction;
+using BsController.Model;
+
+namespace BsController.Simulation;
+
+/// <summary>The radio port on a simulated cell. It keeps score of the true rates, for people to see and never for the engine.</summary>
+internal sealed class SimulatedRadio(StationLayout layout, SimulatedCell cell, TimeProvider time) : IRadio
+{
+    private readonly double[] rates = new double[layout.Size.Pilots];
+    private readonly double[] rateSums = new double[layout.Size.Pilots];
+    private long? startedAt;
+    private long nextPeriod;
+    private long slots;
+
+    public RadioHealth Health { get; } = new();
+
+    public SimulatedCell Cell => cell;
+
+    /// <summary>The weights that the emulated radio applies.</summary>
+    public SubbandMatrix Weights { get; } = SubbandMatrix.Weights(layout.Size);
+
+    /// <summary>For the slot thread: each pilot's true rate in the present slot.</summary>
+    public ReadOnlySpan<double> Rates => rates;
+
+    /// <summary>Any thread: how many slots <see cref="RateSum"/> covers.</summary>
+    public long Slots => Volatile.Read(ref slots);
+
+    public double RateSum(int pilot) => Volatile.Read(ref rateSums[pilot]);
+
+    public void BeginSlot()
+    {
+        for (var pilot = 0; pilot < rates.Length; pilot++)
+        {
+            Volatile.Write(ref rateSums[pilot], rateSums[pilot] + rates[pilot]);
+            rates[pilot] = 0;
+        }
+
+        Volatile.Write(ref slots, slots + 1);
+        cell.BeginSlot(SecondsAt(time.GetTimestamp()));
+    }
+
+    public Fault? Capture(long notBefore, Capture capture)
+    {
+        var waveform = layout.Waveform;
+        nextPeriod = Math.Max(nextPeriod, (long)Math.Ceiling(SecondsAt(notBefore) / waveform.DurationSeconds));
+        capture.FirstSample = nextPeriod++ * waveform.Samples;
+        cell.Receive(capture);
+        return null;
+    }
+
+    public Fault? Send(SubbandMatrix weights)
+    {
+        Weights.CopyFrom(weights);
+        cell.Transmit(Weights, rates);
+        return null;
+    }
+
+    public Fault? Mute()
+    {
+        Weights.Clear();
+        Array.Clear(rates);
+        return null;
+    }
+
+    public void Dispose()
+    {
+    }
+
+    private double SecondsAt(long timestamp) => (double)(timestamp - (startedAt ??= timestamp)) / time.TimestampFrequency;
+}
