@@ -1,0 +1,77 @@
+using System.ComponentModel;
+using System.ComponentModel.DataAnnotations;
+using BsController.Model;
+
+namespace BsController.HardwareAbstraction;
+
+internal enum SpiTransport
+{
+    Spidev,
+    Software,
+    Ft232h,
+}
+
+/// <summary>One SPI device, always in mode 0 with 8-bit words and the top bit first.</summary>
+internal sealed record SpiDescription : IValidated
+{
+    [Description("The kernel's spidev, software SPI on lines of the GPIO chip, or an FT232H on USB.")]
+    public SpiTransport Transport { get; init; }
+
+    [Description("For spidev, the B of /dev/spidevB.C.")]
+    [Range(0, 32767)]
+    public int Bus { get; init; }
+
+    [Description("For spidev, the C of /dev/spidevB.C, which is 0 if unset. Otherwise the active-low line that selects the device, if any.")]
+    [Range(0, 1023)]
+    public int? ChipSelect { get; init; }
+
+    [Description("The clock rate. Software SPI runs as fast as it can: give the rate that 'bsctl selftest' measures.")]
+    [Range(100, 500_000_000)]
+    public int ClockHz { get; init; } = 1_000_000;
+
+    [Description("What a transfer costs besides its bits. Unset, it is 20 for spidev, 0 for software SPI and 1000 for an FT232H.")]
+    [Range(0.0, 1e6)]
+    public double? OverheadUs { get; init; }
+
+    [Description("For software SPI, the clock's line.")]
+    [Range(0, 1023)]
+    public int? ClockLine { get; init; }
+
+    [Description("For software SPI, the line of the data to the board.")]
+    [Range(0, 1023)]
+    public int? MosiLine { get; init; }
+
+    [Description("For software SPI, the line of the data from the board, if it is wired.")]
+    [Range(0, 1023)]
+    public int? MisoLine { get; init; }
+
+    public string DevicePath => $"/dev/spidev{Bus}.{ChipSelect ?? 0}";
+
+    /// <summary>Names the clock that the device hangs on.</summary>
+    public string BusName => Transport switch
+    {
+        SpiTransport.Spidev => $"SPI bus {Bus}",
+        SpiTransport.Software => $"software SPI on line {ClockLine}",
+        _ => "the FT232H's SPI",
+    };
+
+    public string DeviceName => Transport == SpiTransport.Spidev ? DevicePath
+        : ChipSelect is null ? BusName
+        : $"{BusName}, selected by line {ChipSelect}";
+
+    public double Seconds(int transfers, int bytes) => (bytes * 8.0 / ClockHz)
+        + (transfers * 1e-6 * (OverheadUs ?? Transport switch { SpiTransport.Spidev => 20, SpiTransport.Software => 0, _ => 1000 }));
+
+    public void Validate(Problems problems)
+    {
+        if (Transport == SpiTransport.Software)
+        {
+            problems.Require(ClockLine is not null, "clockLine", "is missing; software SPI needs it");
+            problems.Require(MosiLine is not null, "mosiLine", "is missing; software SPI needs it");
+        }
+        else
+        {
+            problems.Require((ClockLine ?? MosiLine ?? MisoLine) is null, "transport", "must be 'software' where clock or data lines are given");
+        }
+    }
+}

@@ -1,0 +1,214 @@
+using BsController.Model;
+
+namespace BsController.HardwareAbstraction;
+
+/// <summary>The front end of any described board. A commit sends what changed, verifies all of it, and only then latches any of it.</summary>
+internal sealed class BoardDriver : IFrontEnd
+{
+    private readonly IBoardPorts ports;
+    private readonly TimeProvider time;
+    private readonly OutputGate gate;
+    private readonly OutputLine? heartbeat;
+    private readonly OutputLine[] latches;
+    private readonly IBoardPart[] parts;
+    private readonly bool[] isReady;
+    private readonly bool needsSwitchWords;
+    private readonly int wordBits;
+    private readonly long settleTicks;
+    private bool isTransmitting;
+    private bool isDisposed;
+
+    /// <summary>Takes over the ports and claims the lines, all inactive. Nothing is sent before <see cref="Start"/>.</summary>
+    /// <param name="needsSwitchWords">Real diodes take no made-up words.</param>
+    /// <exception cref="DeviceException">A line cannot be had.</exception>
+    public BoardDriver(BoardDescription board, StationSize size, IBoardPorts ports, TimeProvider time, bool needsSwitchWords)
+    {
+        (Board, this.ports, this.time, this.needsSwitchWords) = (board, ports, time, needsSwitchWords);
+        try
+        {
+            gate = new(ports, board);
+            heartbeat = board.Heartbeat is { } beat ? new(ports, beat, "heartbeat") : null;
+            latches = [.. board.ShiftChains.Select(chain => chain.Latch).Distinct().Select(line => new OutputLine(ports, line, "latch"))];
+        }
+        catch (DeviceException)
+        {
+            ports.Dispose();
+            throw;
+        }
+
+        Chains = [.. board.ShiftChains.Select(chain =>
+            new ShiftChain(board, chain, size.Antennas, ports, latches.First(latch => latch.Description == chain.Latch)))];
+        parts = [.. Chains];
+        isReady = new bool[parts.Length];
+        wordBits = FieldRules.WordBits(board, size.Antennas);
+        settleTicks = (long)Math.Ceiling(board.SettleUs * 1e-6 * time.TimestampFrequency);
+        Timing = new(CommitSeconds(part => part is not ShiftChain chain || chain.Description.Fields.Any(IsAnalog)), CommitSeconds(_ => true));
+
+        static bool IsAnalog(FieldDescription field) => field.Kind != FieldKind.Pattern;
+    }
+
+    public BoardDescription Board { get; }
+
+    public IReadOnlyList<ShiftChain> Chains { get; }
+
+    public FrontEndTiming Timing { get; }
+
+    public long SettledAt { get; private set; }
+
+    /// <summary>Brings the chips from power-up to the safe state.</summary>
+    public Fault? Start() => MakeSafe();
+
+    public void CheckBook(PatternBook book, Problems problems)
+    {
+        if (needsSwitchWords && !book.HasSwitchWords)
+        {
+            problems.Add("", $"has no switch words, and board '{Board.Name}' needs the PIN-diode word of every state");
+            return;
+        }
+
+        var widest = Enumerable.Range(0, book.Count).MaxBy(book.SwitchWord);
+        var bits = FieldRules.BitsOf(book.SwitchWord(widest));
+        problems.Require(
+            bits <= wordBits, "", $"the switch word of state '{book.States[widest].Name}' has {bits} bits, and board '{Board.Name}' has room for {wordBits}");
+    }
+
+    public Fault? Commit(AnalogState state, PatternBook book)
+    {
+        foreach (var part in parts)
+        {
+            part.Stage(state, book);
+        }
+
+        return Guard(CommitStaged() ?? gate.Enable());
+    }
+
+    /// <summary>Latches what the parts have staged, and leaves the output enable as it is.</summary>
+    public Fault? CommitStaged() => Guard(gate.Refusal ?? SendAndVerify(stopAtFault: true) ?? gate.Refusal ?? Latch());
+
+    /// <summary>For a self-test, after a good <see cref="CommitStaged"/>.</summary>
+    public Fault? EnableOutputs() => Guard(gate.Enable());
+
+    public Fault? SetTransmit(bool transmit)
+    {
+        if (transmit == isTransmitting)
+        {
+            return null;
+        }
+
+        var fault = gate.SetTransmit(transmit);
+        (isTransmitting, SettledAt) = (transmit, time.GetTimestamp() + settleTicks);
+        return Guard(fault);
+    }
+
+    public Fault? Heartbeat() => Guard(gate.Refusal ?? heartbeat?.Toggle());
+
+    public Fault? MakeSafe()
+    {
+        var lineFault = gate.Close();
+        Forget();
+        foreach (var part in parts)
+        {
+            part.StageSafe();
+        }
+
+        var (busFault, latchFault) = (SendAndVerify(stopAtFault: false), Latch());
+        Forget();
+        return lineFault ?? busFault ?? latchFault;
+    }
+
+    public void CutOutputs() => gate.Cut();
+
+    public void Dispose()
+    {
+        if (isDisposed)
+        {
+            return;
+        }
+
+        isDisposed = true;
+        gate.Cut();
+        foreach (var part in parts)
+        {
+            part.Dispose();
+        }
+
+        ports.Dispose();
+    }
+
+    /// <summary>Nothing is verified until all is sent, so that a chain which hears another's word is caught.</summary>
+    private Fault? SendAndVerify(bool stopAtFault)
+    {
+        Fault? first = null;
+        for (var i = 0; i < parts.Length; i++)
+        {
+            isReady[i] = parts[i].IsPending && !(stopAtFault && first is not null) && Note(parts[i].Send(), ref first);
+        }
+
+        for (var i = 0; i < parts.Length; i++)
+        {
+            isReady[i] = isReady[i] && !(stopAtFault && first is not null) && Note(parts[i].Verify(), ref first);
+        }
+
+        return first;
+    }
+
+    /// <summary>Latches the parts that are ready, unless their line would also latch one that failed.</summary>
+    private Fault? Latch()
+    {
+        Fault? first = null;
+        foreach (var latch in latches)
+        {
+            var (isWanted, isBarred) = (false, false);
+            for (var i = 0; i < parts.Length; i++)
+            {
+                isWanted |= parts[i].LatchLine == latch && isReady[i];
+                isBarred |= parts[i].LatchLine == latch && !isReady[i] && parts[i].IsPending;
+            }
+
+            Note(isWanted && !isBarred ? latch.Pulse() : null, ref first);
+        }
+
+        for (var i = 0; i < parts.Length; i++)
+        {
+            Note(isReady[i] ? parts[i].Load() : null, ref first);
+        }
+
+        SettledAt = time.GetTimestamp() + settleTicks;
+        return first;
+    }
+
+    private static bool Note(Fault? fault, ref Fault? first)
+    {
+        first ??= fault;
+        return fault is null;
+    }
+
+    /// <summary>After a fault some chips may hold the new word and some the old, so none may drive the array.</summary>
+    private Fault? Guard(Fault? fault)
+    {
+        if (fault is not null)
+        {
+            gate.Lower();
+            Forget();
+        }
+
+        return fault;
+    }
+
+    private void Forget()
+    {
+        isTransmitting = false;
+        foreach (var part in parts)
+        {
+            part.Forget();
+        }
+    }
+
+    private double CommitSeconds(Func<IBoardPart, bool> changes)
+    {
+        // A line costs a system call or two, or a round trip over USB.
+        var edgeSeconds = Board.GpioLibrary == GpioLibrary.Ft232h ? 1e-3 : 2e-6;
+        var edges = 2 * parts.Where(changes).Select(part => part.LatchLine).OfType<OutputLine>().Distinct().Count();
+        return parts.Where(changes).Sum(part => part.BusSeconds) + (edges * edgeSeconds) + (Board.SettleUs * 1e-6);
+    }
+}

@@ -1,0 +1,96 @@
+using BsController.Model;
+
+namespace BsController.HardwareAbstraction;
+
+/// <summary>One antenna's share of a field.</summary>
+/// <param name="Output">Its lowest output.</param>
+internal readonly record struct FieldPlace(FieldDescription Field, int Antenna, int Output);
+
+/// <summary>Turns a state into the bytes of one chain, in the order sent: the farthest chip first, QH in the top bit.</summary>
+internal sealed class FramePacker
+{
+    private readonly FieldPlace[] places;
+    private readonly int[]? phaseCodes;
+    private readonly byte[] blank;
+    private readonly UInt128 safeWord;
+
+    public FramePacker(BoardDescription board, ShiftChainDescription chain, int antennas)
+    {
+        (phaseCodes, safeWord) = (board.PhaseCodes?.ToArray(), board.ParseSafeWord() ?? 0);
+        places = [.. chain.Fields.SelectMany(field => field.Places(antennas).Select(place => new FieldPlace(field, place.Antenna, place.Output)))];
+        blank = new byte[chain.Chips];
+        Array.Fill(blank, chain.PaddingHigh ? byte.MaxValue : byte.MinValue);
+        foreach (var place in places.Where(place => place.Field.Inverted != chain.PaddingHigh))
+        {
+            Flip(blank, place, UInt128.MaxValue);
+        }
+    }
+
+    public IReadOnlyList<FieldPlace> Places => places;
+
+    /// <summary>Every field at zero, with its inversion, and the padding.</summary>
+    public ReadOnlySpan<byte> Blank => blank;
+
+    public static bool LevelAt(ReadOnlySpan<byte> frame, int output) => ((frame[^(1 + (output / 8))] >> (output % 8)) & 1) != 0;
+
+    /// <summary>Inverts the outputs of those bits of a value that the field holds.</summary>
+    public static void Flip(Span<byte> frame, FieldPlace place, UInt128 value)
+    {
+        var field = place.Field;
+        var bits = (value >> field.FirstBit) & (UInt128.MaxValue >> (FieldDescription.MaxWordBits - field.Width));
+        bits = field.BitOrder == BitOrder.MsbFirst ? Reverse(bits, field.Width) : bits;
+        var (at, shift) = (frame.Length - 1 - (place.Output >> 3), place.Output & 7);
+        frame[at] ^= (byte)((uint)bits << shift);
+        for (bits >>= 8 - shift; bits != 0; bits >>= 8)
+        {
+            frame[--at] ^= (byte)bits;
+        }
+    }
+
+    public UInt128 Value(FieldPlace place, AnalogState state, PatternBook book) => place.Field.Kind switch
+    {
+        FieldKind.Pattern => book.SwitchWord(state.Patterns[place.Antenna]),
+        FieldKind.ChainBinary => state.Chains[place.Antenna],
+        FieldKind.ChainOneHot => 1u << state.Chains[place.Antenna],
+        _ => PhaseCode(state.Phases[place.Antenna]),
+    };
+
+    /// <summary>The safe word, no phase shift, and no chain where the switch has such a position.</summary>
+    public UInt128 SafeValue(FieldPlace place) => place.Field.Kind switch
+    {
+        FieldKind.Pattern => safeWord,
+        FieldKind.Phase => PhaseCode(0),
+        _ => 0,
+    };
+
+    public void Pack(AnalogState state, PatternBook book, Span<byte> frame)
+    {
+        blank.CopyTo(frame);
+        foreach (var place in places)
+        {
+            Flip(frame, place, Value(place, state, book));
+        }
+    }
+
+    public void PackSafe(Span<byte> frame)
+    {
+        blank.CopyTo(frame);
+        foreach (var place in places)
+        {
+            Flip(frame, place, SafeValue(place));
+        }
+    }
+
+    private static UInt128 Reverse(UInt128 bits, int width)
+    {
+        UInt128 reversed = 0;
+        for (; bits != 0; bits &= bits - 1)
+        {
+            reversed |= UInt128.One << (width - 1 - (int)UInt128.TrailingZeroCount(bits));
+        }
+
+        return reversed;
+    }
+
+    private uint PhaseCode(int step) => (uint)(phaseCodes?[step] ?? step);
+}
