@@ -13,7 +13,36 @@ internal sealed record StationInputs(StationConfig Config, PatternBook Book, IRe
     /// <summary>The calibration to start with; null for none.</summary>
     public HardwareGains? Gains { get; init; }
 
-    public static StationInputs Load(StationConfig config) => new(config, BuiltInBooks.SevenBeams);
+    /// <exception cref="InputException">Holds the first error of each file.</exception>
+    public static StationInputs Load(StationConfig config)
+    {
+        var problems = new Problems();
+        var inputs = Load(config, problems);
+        problems.ThrowIfAny();
+        return inputs;
+    }
+
+    /// <summary>Reports each file that cannot be read, and goes on as if it were not named.</summary>
+    public static StationInputs Load(StationConfig config, Problems problems)
+    {
+        var book = Read("array.book", config.Array.Book, BookFile.Read);
+        var paths = Read("simulation.paths", config.Simulation.Paths, PathTable.Read);
+        return new(config, book ?? BuiltInBooks.SevenBeams, paths);
+
+        T? Read<T>(string field, string? path, Func<string, T> read)
+            where T : class
+        {
+            try
+            {
+                return path is null ? null : read(path);
+            }
+            catch (InputException error)
+            {
+                problems.Add(field, error.Message);
+                return null;
+            }
+        }
+    }
 
     public ChannelDrop DrawDrop(int drop, StationLayout layout)
     {

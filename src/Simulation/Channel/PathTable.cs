@@ -1,0 +1,45 @@
+using BsController.Model;
+using UserRays = System.Collections.Generic.Dictionary<double, System.Collections.Generic.List<BsController.Simulation.Ray>>;
+
+namespace BsController.Simulation;
+
+/// <summary>The path table as CSV, format version 1: one ray a row. Drops, users and rays keep their order of first appearance.</summary>
+internal static class PathTable
+{
+    /// <summary>For one user at one time.</summary>
+    public const int MaxRays = 10_000;
+
+    private const double MaxGainDb = 100;
+
+    public static IReadOnlyList<ChannelDrop> Read(string path) => FromText(path, TextFile.Read(path));
+
+    public static IReadOnlyList<ChannelDrop> FromText(string name, string text)
+    {
+        var table = CsvTable.Parse(name, text, ["drop", "user", "aod_deg", "gain_db"], "delay_ns", "time_s", "doppler_hz");
+        var (drop, user, angle, gain) = (table.Column("drop"), table.Column("user"), table.Column("aod_deg"), table.Column("gain_db"));
+        var (delay, time, doppler) = (table.Find("delay_ns"), table.Find("time_s"), table.Find("doppler_hz"));
+        var drops = new OrderedDictionary<string, OrderedDictionary<string, UserRays>>();
+        foreach (var row in table.Rows())
+        {
+            var users = Entry(drops, row.Text(drop));
+            var rays = Entry(Entry(users, row.Text(user)), time is null ? 0 : row.Number(time, -1e10, 1e10));
+            rays.Add(new(
+                Angles.FromBoresight(row.Number(angle, -180, 360)),
+                row.LevelDb(gain, MaxGainDb),
+                delay is null ? 0 : row.Number(delay, -1e9, 1e9),
+                doppler is null ? null : row.Number(doppler, -1e9, 1e9)));
+            if (rays.Count > MaxRays)
+            {
+                throw row.Error(user, $"more than the limit of {MaxRays} rays for one user at one time");
+            }
+        }
+
+        return [.. drops.Values.Select(users => new ChannelDrop([.. users.Values.Select(Snapshots)]))];
+    }
+
+    private static PathSnapshot[] Snapshots(UserRays raysByTime) =>
+        [.. raysByTime.OrderBy(rays => rays.Key).Select(rays => new PathSnapshot(rays.Key, [.. rays.Value]))];
+
+    private static TValue Entry<TKey, TValue>(IDictionary<TKey, TValue> entries, TKey key)
+        where TValue : new() => entries.TryGetValue(key, out var entry) ? entry : entries[key] = new();
+}
