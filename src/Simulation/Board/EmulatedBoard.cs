@@ -15,6 +15,8 @@ internal sealed class EmulatedBoard : ILatchedArray
     private readonly Tap[][] phases;
     private readonly Dictionary<int, int>? stepOfCode;
     private readonly EmulatedShiftChain[] chains;
+    private readonly EmulatedAdar1000[] groups;
+    private readonly (EmulatedAdar1000 Group, int Address, int Channel)?[] channels;
     private readonly LineDescription[] latchLines;
     private readonly bool[] isLatchActive;
     private volatile bool outputsEnabled;
@@ -42,6 +44,16 @@ internal sealed class EmulatedBoard : ILatchedArray
             }
         }
 
+        groups = [.. description.Adar1000.Select(group => new EmulatedAdar1000(group.Chips.Select(chip => chip.Address)))];
+        channels = new (EmulatedAdar1000, int, int)?[size.Antennas];
+        foreach (var (group, chip) in description.Adar1000.SelectMany((group, index) => group.Chips.Select(chip => (groups[index], chip))))
+        {
+            foreach (var (channel, antenna) in chip.Antennas.Index())
+            {
+                channels[antenna] = (group, chip.Address, channel);
+            }
+        }
+
         Tap[][] NoTaps() => [.. Enumerable.Repeat(Array.Empty<Tap>(), size.Antennas)];
     }
 
@@ -49,7 +61,21 @@ internal sealed class EmulatedBoard : ILatchedArray
 
     public IReadOnlyList<EmulatedShiftChain> Chains => chains;
 
-    public long Version => Volatile.Read(ref version);
+    public IReadOnlyList<EmulatedAdar1000> PhaseShifters => groups;
+
+    public long Version
+    {
+        get
+        {
+            var sum = Volatile.Read(ref version);
+            foreach (var group in groups)
+            {
+                sum += group.Version;
+            }
+
+            return sum;
+        }
+    }
 
     public bool OutputsEnabled => outputsEnabled;
 
@@ -59,7 +85,8 @@ internal sealed class EmulatedBoard : ILatchedArray
 
     /// <summary>The chips behind an SPI device, such as /dev/spidev0.1; null if there are none.</summary>
     public IEmulatedChips? ChipsOn(string deviceName) =>
-        chains.Where((_, index) => Description.ShiftChains[index].Spi.DeviceName == deviceName).FirstOrDefault();
+        Description.SpiDevices().Zip<(string Field, SpiDescription Spi), IEmulatedChips>([.. chains, .. groups])
+            .FirstOrDefault(wired => wired.First.Spi.DeviceName == deviceName).Second;
 
     /// <summary>Until a line is first driven, a resistor holds it inactive.</summary>
     public void Drive(int line, bool high)
@@ -118,6 +145,12 @@ internal sealed class EmulatedBoard : ILatchedArray
 
     public int? PhaseCode(int antenna)
     {
+        if (channels[antenna] is var (group, address, channel))
+        {
+            var stride = Adar1000Phases.Count / size.PhaseSteps;
+            return group.Phase(address, channel) is { } phase && phase % stride == 0 ? phase / stride : null;
+        }
+
         var code = (int)Read(phases[antenna]);
         return stepOfCode is null ? code : stepOfCode.TryGetValue(code, out var step) ? step : null;
     }

@@ -29,7 +29,7 @@ internal sealed class EmulatedSpi(IEmulatedChips chips, SpiDescription spi) : Sp
 
     public override void Read(Span<byte> buffer) => TransferFullDuplex(new byte[buffer.Length], buffer);
 
-    public override void Write(ReadOnlySpan<byte> buffer) => TransferFullDuplex(buffer, new byte[buffer.Length]);
+    public override void Write(ReadOnlySpan<byte> buffer) => TransferFullDuplex(buffer, stackalloc byte[buffer.Length]);
 
     public override void TransferFullDuplex(ReadOnlySpan<byte> writeBuffer, Span<byte> readBuffer) => chips.Exchange(writeBuffer, readBuffer);
 }

@@ -73,5 +73,11 @@ internal sealed record SpiDescription : IValidated
         {
             problems.Require((ClockLine ?? MosiLine ?? MisoLine) is null, "transport", "must be 'software' where clock or data lines are given");
         }
+
+        if (Transport == SpiTransport.Ft232h)
+        {
+            problems.Require(ChipSelect is not null, "chipSelect", "is missing; an FT232H needs one, even if it is left unconnected");
+            problems.Require(ClockHz is >= 1000 and <= 30_000_000, "clockHz", $"must be from 1000 to 30000000 on an FT232H, not {ClockHz}");
+        }
     }
 }

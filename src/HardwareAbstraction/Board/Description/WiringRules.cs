@@ -26,6 +26,7 @@ internal static class WiringRules
         {
             problems.Require(
                 spi.Transport == SpiTransport.Ft232h == isFt232h, $"{field}.transport", "and gpioLibrary must both be 'ft232h', or neither");
+            problems.Require(!isFt232h || spi.ClockHz == devices[0].Spi.ClockHz, $"{field}.clockHz", "must be the same for all devices on an FT232H");
             var (rival, _) = devices.Take(index).FirstOrDefault(other => Collide(spi, other.Spi));
             problems.Require(rival is null, field, $"would hear what is sent to {rival}; give each a bus or a chip select of its own");
         }

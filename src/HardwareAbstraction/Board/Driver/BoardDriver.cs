@@ -10,6 +10,7 @@ internal sealed class BoardDriver : IFrontEnd
     private readonly OutputGate gate;
     private readonly OutputLine? heartbeat;
     private readonly OutputLine[] latches;
+    private readonly Adar1000Group[] phaseShifters;
     private readonly IBoardPart[] parts;
     private readonly bool[] isReady;
     private readonly bool needsSwitchWords;
@@ -38,7 +39,8 @@ internal sealed class BoardDriver : IFrontEnd
 
         Chains = [.. board.ShiftChains.Select(chain =>
             new ShiftChain(board, chain, size.Antennas, ports, latches.First(latch => latch.Description == chain.Latch)))];
-        parts = [.. Chains];
+        phaseShifters = [.. board.Adar1000.Select(group => new Adar1000Group(group, size, ports))];
+        parts = [.. Chains, .. phaseShifters];
         isReady = new bool[parts.Length];
         wordBits = FieldRules.WordBits(board, size.Antennas);
         settleTicks = (long)Math.Ceiling(board.SettleUs * 1e-6 * time.TimestampFrequency);
@@ -51,12 +53,18 @@ internal sealed class BoardDriver : IFrontEnd
 
     public IReadOnlyList<ShiftChain> Chains { get; }
 
+    public IReadOnlyList<Adar1000Group> PhaseShifters => phaseShifters;
+
     public FrontEndTiming Timing { get; }
 
     public long SettledAt { get; private set; }
 
     /// <summary>Brings the chips from power-up to the safe state.</summary>
-    public Fault? Start() => MakeSafe();
+    public Fault? Start()
+    {
+        var resetFaults = Array.ConvertAll(phaseShifters, group => group.Reset());
+        return MakeSafe() ?? Array.Find(resetFaults, fault => fault is not null);
+    }
 
     public void CheckBook(PatternBook book, Problems problems)
     {
@@ -96,6 +104,11 @@ internal sealed class BoardDriver : IFrontEnd
         }
 
         var fault = gate.SetTransmit(transmit);
+        foreach (var group in phaseShifters)
+        {
+            fault ??= group.Turn(transmit);
+        }
+
         (isTransmitting, SettledAt) = (transmit, time.GetTimestamp() + settleTicks);
         return Guard(fault);
     }

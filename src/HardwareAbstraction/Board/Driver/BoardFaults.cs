@@ -18,10 +18,13 @@ internal static class BoardFaults
     public static Fault Line(string role, int line, string reason) =>
         new("gpio-error", $"Writing the {role} line, {line}, failed: {Sentence(reason)}", $"Check the line for a short. {RunSelfTest}");
 
+    public static Fault Unopened(string device, Exception error, string remedy) =>
+        new("device-error", $"{device} cannot be opened: {Sentence(error.Message)}", remedy);
+
     public static Fault LineUnavailable(string role, int line, Exception error) => new(
         "gpio-unavailable",
         $"The {role} line, {line}, cannot be opened: {Sentence(error.Message)}",
-        "Check with gpioinfo that the chip has this line, and that no driver or program uses it.");
+        "Check with gpioinfo that the chip has this line, and that no driver or other bs-controller owns it.");
 
     public static Fault ChainLength(ShiftChainDescription chain, int bits) => new(
         "chain-length",

@@ -18,7 +18,7 @@ internal sealed class OutputGate(IBoardPorts ports, BoardDescription board)
 
     public Fault? Enable() => Raise(enable);
 
-    public Fault? SetTransmit(bool on) => transmit is null ? null : on ? Raise(transmit) : transmit.Set(false);
+    public Fault? SetTransmit(bool on) => on ? Raise(transmit) : transmit?.Set(false);
 
     /// <summary>Both lines off, and any cut is over. One that arrives from here on holds until the next time.</summary>
     public Fault? Close()
@@ -57,10 +57,10 @@ internal sealed class OutputGate(IBoardPorts ports, BoardDescription board)
         transmit?.Write(false);
     }
 
-    private Fault? Raise(OutputLine line)
+    private Fault? Raise(OutputLine? line)
     {
         Interlocked.Exchange(ref isRaising, true);
-        var fault = Refusal ?? line.Set(true);
+        var fault = Refusal ?? line?.Set(true);
         Interlocked.Exchange(ref isRaising, false);
         if (Refusal is { } cut)
         {

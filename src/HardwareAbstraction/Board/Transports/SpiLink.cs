@@ -21,7 +21,14 @@ internal sealed class SpiLink(IBoardPorts ports, SpiDescription spi, string owne
             for (var at = 0; at < sent.Length; at += MaxTransferBytes)
             {
                 var length = Math.Min(MaxTransferBytes, sent.Length - at);
-                device.TransferFullDuplex(sent.Slice(at, length), received.Slice(at, length));
+                if (spi is { Transport: SpiTransport.Software, MisoLine: null })
+                {
+                    device.Write(sent.Slice(at, length));
+                }
+                else
+                {
+                    device.TransferFullDuplex(sent.Slice(at, length), received.Slice(at, length));
+                }
             }
 
             return null;
@@ -30,7 +37,7 @@ internal sealed class SpiLink(IBoardPorts ports, SpiDescription spi, string owne
         {
             // A device whose set-up failed would go on to transfer with its mode unset.
             Dispose();
-            return (error as DeviceException)?.Fault ?? BoardFaults.Spi(owner, spi, error);
+            return BoardFaults.Spi(owner, spi, error);
         }
     }
 

@@ -1,0 +1,70 @@
+using System.Runtime.InteropServices;
+
+namespace BsController.HardwareAbstraction;
+
+/// <summary>Finds and claims the kernel's devices, and says what to do where it cannot.</summary>
+internal static class LinuxDevices
+{
+    private const int MostGpioChips = 64;
+
+    /// <summary>Locks a spidev node, which the kernel would let any number of programs write to at once.</summary>
+    public static DeviceFile ClaimSpi(string path)
+    {
+        var file = DeviceFile.TryOpen(path, out var error) ?? throw new DeviceException(error == DeviceFile.NoSuchFile
+            ? new("spi-missing", $"There is no {path}.", "Enable the bus (on a Raspberry Pi, dtparam=spi=on or an spi overlay in "
+                + "/boot/firmware/config.txt, then reboot), or correct spi.bus and spi.chipSelect.")
+            : Refusal(path, error, "spi"));
+        if (file.TryLock())
+        {
+            return file;
+        }
+
+        file.Dispose();
+        throw new DeviceException(new(
+            "board-busy", $"Another program owns the board: {path} is locked.", $"Stop the other bs-controller or bsctl; 'fuser -v {path}' names it."));
+    }
+
+    /// <summary>The number of the chip with that label, or with that name where labels repeat. Numbers change between kernels; labels do not.</summary>
+    public static int FindGpioChip(string label)
+    {
+        var (chips, refusals) = (new Dictionary<string, (int Number, string Label)>(), new List<Fault>());
+        for (var number = 0; number < MostGpioChips; number++)
+        {
+            var path = $"/dev/gpiochip{number}";
+            using var file = DeviceFile.TryOpen(path, out var error);
+
+            // A link, such as a Raspberry Pi 5's gpiochip4, gives the name of the chip that it leads to.
+            if (file?.ReadGpioChipInfo() is { } info && info.Name == $"gpiochip{number}")
+            {
+                chips[info.Name] = (number, info.Label);
+            }
+            else if (error is not (0 or DeviceFile.NoSuchFile))
+            {
+                refusals.Add(Refusal(path, error, "gpio"));
+            }
+        }
+
+        var matches = chips.Where(chip => chip.Key == label || chip.Value.Label == label).ToList();
+        var present = string.Join(", ", chips.Select(chip => $"'{chip.Value.Label}' ({chip.Key})"));
+        return matches.Count == 1 ? matches[0].Value.Number : throw new DeviceException(
+            matches.Count > 1 ? new("gpio-ambiguous", $"Several GPIO chips have the label '{label}'.", $"Set gpioChip to one's name: {present}.")
+            : refusals.Count > 0 ? refusals[0]
+            : new("gpio-missing", $"No GPIO chip has the label '{label}'.", chips.Count > 0
+                ? $"Set gpioChip to one of {present}."
+                : "This machine shows no /dev/gpiochip*; in a container, pass the device in."));
+    }
+
+    /// <summary>Settles which generation of libgpiod to use.</summary>
+    public static GpioLibrary FindLibgpiod(GpioLibrary wanted) =>
+        wanted != GpioLibrary.Libgpiod1 && NativeLibrary.TryLoad("libgpiod.so.3", out _) ? GpioLibrary.Libgpiod2
+        : wanted != GpioLibrary.Libgpiod2 && NativeLibrary.TryLoad("libgpiod.so.2", out _) ? GpioLibrary.Libgpiod1
+        : throw new DeviceException(new(
+            "libgpiod-missing",
+            wanted == GpioLibrary.Auto ? "libgpiod is not installed." : $"libgpiod {(wanted == GpioLibrary.Libgpiod1 ? 1 : 2)} is not installed.",
+            "Install the package libgpiod2 (Debian 12, generation 1) or libgpiod3 (Debian 13, generation 2), and leave gpioLibrary at 'auto'."));
+
+    private static Fault Refusal(string path, int error, string group) => error is DeviceFile.AccessDenied or DeviceFile.NotPermitted
+        ? new("permission-denied", $"User '{Environment.UserName}' may not open {path}.", "Add the user to the group that owns it, usually with "
+            + $"'sudo usermod -aG {group} {Environment.UserName}', and log in again or restart the service.")
+        : new("device-error", $"{path} cannot be opened: {Marshal.GetPInvokeErrorMessage(error)}.", "See what dmesg says about it.");
+}
