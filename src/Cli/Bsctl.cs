@@ -40,7 +40,7 @@ internal static class Bsctl
     private static RootCommand Commands(Terminal terminal)
     {
         var root = new RootCommand("Controls a running bs-controller, and works offline on simulations, pattern books and recordings.");
-        Command[] commands = [.. FileCommands.Create(terminal), .. BoardCommands.Create(terminal), .. CaptureCommands.Create(terminal)];
+        Command[] commands = [SimulateCommand.Create(terminal), .. FileCommands.Create(terminal), .. BoardCommands.Create(terminal), .. CaptureCommands.Create(terminal)];
         foreach (var command in commands)
         {
             root.Add(command);

@@ -1,0 +1,262 @@
+using System.Numerics;
+using BsController.Estimation;
+using BsController.Model;
+
+namespace BsController.Beamforming;
+
+/// <summary>
+/// Weighted-MMSE ascent on the weighted sum rate, which counts as interference what the estimate's error lets leak between users.
+/// Where serving the best user alone is worth more, it does that.
+/// </summary>
+internal sealed class WmmsePrecoder(StationSize size) : IPrecoder
+{
+    private const int Iterations = 4;
+    private readonly int chains = size.Chains;
+    private readonly ServedUsers users = new(size);
+    private readonly LaneBuffer channelStorage = new(size.Pilots * size.Chains);
+    private readonly LaneBuffer beamStorage = new(size.Pilots * size.Chains);
+    private readonly LaneBuffer sharedStorage = new(size.Chains * size.Chains);
+    private readonly LaneBuffer systemStorage = new(size.Chains * size.Chains);
+
+    // Per user, chains × chains, the same in every lane.
+    private readonly LaneBuffer filterStorage = new(size.Pilots * size.Chains * size.Chains);
+    private readonly float[] errorPowers = new float[size.Pilots];
+    private readonly float[] worths = new float[size.Pilots];
+    private readonly Vector<float>[] caution = new Vector<float>[size.Pilots];
+    private readonly ComplexLanes[] pull = new ComplexLanes[size.Pilots];
+
+    public void Solve(Goal goal, ChannelEstimate estimate, ReadOnlySpan<float> priorities, ChannelPrior? prior, SubbandMatrix weights)
+    {
+        users.Select(goal, estimate, priorities);
+        if (users.Count == 0)
+        {
+            weights.Clear();
+            return;
+        }
+
+        Prepare(goal, estimate, priorities, prior);
+        Span<ComplexLanes> channel = channelStorage.Span[..(users.Count * chains)], beams = beamStorage.Span[..channel.Length];
+        for (var block = 0; block < weights.Blocks; block++)
+        {
+            users.Load(estimate.Channel.Block(block), beams);
+            Clean(beams, channel);
+            Start(channel, beams);
+            var rate = Assess(channel, beams);
+            for (var iteration = 0; iteration < Iterations && users.Count > 1; iteration++)
+            {
+                Aim(channel, beams);
+                Scale(beams, Vector<float>.One);
+                rate = Assess(channel, beams);
+            }
+
+            PreferOneUser(channel, beams, rate);
+            users.Store(beams, weights.Block(block));
+        }
+    }
+
+    private void Prepare(Goal goal, ChannelEstimate estimate, ReadOnlySpan<float> priorities, ChannelPrior? prior)
+    {
+        float total = 0;
+        for (var user = 0; user < users.Count; user++)
+        {
+            total += priorities[users.Pilot(user)];
+        }
+
+        for (var user = 0; user < users.Count; user++)
+        {
+            var pilot = users.Pilot(user);
+            worths[user] = priorities[pilot] / total;
+            errorPowers[user] = (float)(estimate.ErrorPower[pilot] * goal.TransmitPowerMw / goal.UserNoiseMw);
+            var filter = Filter(user);
+            for (var i = 0; i < filter.Length; i++)
+            {
+                filter[i] = ComplexLanes.All(prior is not null ? prior.Filter(pilot)[i] : i % (chains + 1) == 0 ? Complex.One : Complex.Zero);
+            }
+        }
+    }
+
+    private Span<ComplexLanes> Filter(int user) => filterStorage.Span.Slice(user * chains * chains, chains * chains);
+
+    private void Clean(ReadOnlySpan<ComplexLanes> measured, Span<ComplexLanes> channel)
+    {
+        for (var user = 0; user < users.Count; user++)
+        {
+            var filter = Filter(user);
+            var raw = measured.Slice(user * chains, chains);
+            for (var row = 0; row < chains; row++)
+            {
+                ComplexLanes sum = default;
+                var line = filter.Slice(row * chains, raw.Length);
+                for (var i = 0; i < raw.Length; i++)
+                {
+                    sum = sum.Plus(line[i], raw[i]);
+                }
+
+                channel[(user * chains) + row] = sum;
+            }
+        }
+    }
+
+    /// <summary>Regularised zero forcing with power in proportion to priority: the optimum at high SNR.</summary>
+    private void Start(ReadOnlySpan<ComplexLanes> channel, Span<ComplexLanes> beams)
+    {
+        for (var user = 0; user < users.Count; user++)
+        {
+            (caution[user], pull[user]) = (new(worths[user]), ComplexLanes.Real(Vector<float>.One));
+        }
+
+        Aim(channel, beams);
+        for (var user = 0; user < users.Count; user++)
+        {
+            Scale(beams.Slice(user * chains, chains), new(worths[user]));
+        }
+    }
+
+    /// <summary>Returns the weighted sum rate, and leaves each user's MMSE receiver and weight in <see cref="caution"/> and <see cref="pull"/>.</summary>
+    private Vector<float> Assess(ReadOnlySpan<ComplexLanes> channel, ReadOnlySpan<ComplexLanes> beams)
+    {
+        var rate = Vector<float>.Zero;
+        var sent = sharedStorage.Span;
+        sent.Clear();
+        for (var user = 0; user < users.Count; user++)
+        {
+            AddOuter(sent, beams.Slice(user * chains, chains), Vector<float>.One);
+        }
+
+        for (var user = 0; user < users.Count; user++)
+        {
+            var row = channel.Slice(user * chains, chains);
+            var disturbance = Vector<float>.One + (errorPowers[user] * Leak(Filter(user), sent, beams.Slice(user * chains, chains)));
+            ComplexLanes wanted = default;
+            for (var stream = 0; stream < users.Count; stream++)
+            {
+                ComplexLanes heard = default;
+                var beam = beams.Slice(stream * chains, row.Length);
+                for (var i = 0; i < row.Length; i++)
+                {
+                    heard = heard.PlusConjugate(row[i], beam[i]);
+                }
+
+                if (stream == user)
+                {
+                    wanted = heard;
+                }
+                else
+                {
+                    disturbance += heard.Power;
+                }
+            }
+
+            var sinr = wanted.Power / disturbance;
+            rate += worths[user] * FastLog.Base2(Vector<float>.One + sinr);
+            caution[user] = worths[user] * sinr / (wanted.Power + disturbance);
+            pull[user] = wanted.Conjugate * (new Vector<float>(worths[user]) / disturbance);
+        }
+
+        return rate;
+    }
+
+    /// <summary>Σ b^H·filter·b over the other users' beams, given the lower triangle of Σ b·b^H over all.</summary>
+    private Vector<float> Leak(ReadOnlySpan<ComplexLanes> filter, ReadOnlySpan<ComplexLanes> sent, ReadOnlySpan<ComplexLanes> own)
+    {
+        Vector<float> diagonal = default, offDiagonal = default;
+        for (var row = 0; row < own.Length; row++)
+        {
+            var at = row * chains;
+            for (var column = 0; column < row; column++, at++)
+            {
+                var others = sent[at].MinusConjugate(own[row], own[column]);
+                offDiagonal += Vector.MultiplyAddEstimate(others.Re, filter[at].Re, others.Im * filter[at].Im);
+            }
+
+            diagonal += (sent[at].Re - own[row].Power) * filter[at].Re;
+        }
+
+        return Vector.MaxNative(diagonal + (2 * offDiagonal), Vector<float>.Zero);
+    }
+
+    /// <summary>Solves for each beam against the users that it would disturb, through their estimates and their errors.</summary>
+    private void Aim(ReadOnlySpan<ComplexLanes> channel, Span<ComplexLanes> beams)
+    {
+        Span<ComplexLanes> shared = sharedStorage.Span, system = systemStorage.Span;
+        var loading = Vector<float>.Zero;
+        shared.Clear();
+        for (var user = 0; user < users.Count; user++)
+        {
+            AddOuter(shared, channel.Slice(user * chains, chains), caution[user]);
+            AddLower(shared, Filter(user), caution[user] * errorPowers[user], shared);
+            loading += caution[user];
+        }
+
+        for (var chain = 0; chain < chains; chain++)
+        {
+            shared[chain * (chains + 1)] += ComplexLanes.Real(loading);
+        }
+
+        for (var user = 0; user < users.Count; user++)
+        {
+            // A user measures its own stream, so its own error does it no harm.
+            AddLower(shared, Filter(user), -caution[user] * errorPowers[user], system);
+            LaneCholesky.Factor(system, chains);
+            var beam = beams.Slice(user * chains, chains);
+            for (var chain = 0; chain < beam.Length; chain++)
+            {
+                beam[chain] = channel[(user * chains) + chain] * pull[user];
+            }
+
+            LaneCholesky.Solve(system, chains, beam);
+        }
+    }
+
+    private void PreferOneUser(ReadOnlySpan<ComplexLanes> channel, Span<ComplexLanes> beams, Vector<float> rate)
+    {
+        // A failed solve gives NaN, which every lone user beats.
+        rate = Vector.ConditionalSelect(Vector.IsFinite(ServedUsers.Power(beams) + rate), rate, Vector<float>.Zero);
+        for (var user = 0; user < users.Count; user++)
+        {
+            var alone = worths[user] * FastLog.Base2(Vector<float>.One + ServedUsers.Power(channel.Slice(user * chains, chains)));
+            var isBetter = Vector.GreaterThan(alone, rate);
+            if (isBetter != Vector<int>.Zero)
+            {
+                rate = Vector.ConditionalSelect(isBetter, alone, rate);
+                for (var i = 0; i < beams.Length; i++)
+                {
+                    beams[i] = ComplexLanes.Select(isBetter, i / chains == user ? channel[i] : default, beams[i]);
+                }
+            }
+        }
+    }
+
+    private void AddOuter(Span<ComplexLanes> lower, ReadOnlySpan<ComplexLanes> vector, Vector<float> scale)
+    {
+        for (var row = 0; row < vector.Length; row++)
+        {
+            var scaled = vector[row] * scale;
+            var line = lower.Slice(row * chains, row + 1);
+            for (var column = 0; column < line.Length; column++)
+            {
+                line[column] = line[column].PlusConjugate(scaled, vector[column]);
+            }
+        }
+    }
+
+    private void AddLower(ReadOnlySpan<ComplexLanes> lower, ReadOnlySpan<ComplexLanes> added, Vector<float> scale, Span<ComplexLanes> sum)
+    {
+        for (var row = 0; row < chains; row++)
+        {
+            for (var at = row * chains; at <= (row * chains) + row; at++)
+            {
+                sum[at] = lower[at] + (added[at] * scale);
+            }
+        }
+    }
+
+    private static void Scale(Span<ComplexLanes> beams, Vector<float> power)
+    {
+        var scale = Vector.SquareRoot(power / (ServedUsers.Power(beams) + new Vector<float>(1e-30f)));
+        foreach (ref var entry in beams)
+        {
+            entry *= scale;
+        }
+    }
+}

@@ -1,0 +1,300 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using BsController.Estimation;
+using BsController.Model;
+
+namespace BsController.Beamforming;
+
+/// <summary>
+/// The mean rates of a state over <see cref="ChannelDraws"/>, and of every way to add one more antenna to it.
+/// A user's SINR is that of MMSE weights under an even share of the power, 1/[(I + H·H^H)^-1]_kk − 1, unless serving one user alone is worth more.
+/// Adding an antenna changes one column of H, so a rank-one update gives all its phases at once.
+/// </summary>
+internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int mostDraws)
+{
+    private readonly StationSize size = manifold.Size;
+    private readonly int[] counts = new int[manifold.Size.Chains];
+
+    // Chains × blocks × users: each chain's sum over its antennas.
+    private readonly LaneBuffer sums = new(manifold.Size.Chains * ComplexLanes.Blocks(mostDraws) * manifold.Size.Pilots);
+
+    // Blocks × users × users: I + H·H^H, and the inverse of it without one chain.
+    private readonly LaneBuffer grams = new(ComplexLanes.Blocks(mostDraws) * manifold.Size.Pilots * manifold.Size.Pilots);
+    private readonly LaneBuffer inverses = new(ComplexLanes.Blocks(mostDraws) * manifold.Size.Pilots * manifold.Size.Pilots);
+    private readonly LaneBuffer factor = new(manifold.Size.Pilots * manifold.Size.Pilots);
+
+    // Blocks × users: the inverse times the open chain's sum, and each user's power on the other chains.
+    private readonly LaneBuffer solved = new(ComplexLanes.Blocks(mostDraws) * manifold.Size.Pilots);
+    private readonly Vector<float>[] otherPowers = new Vector<float>[ComplexLanes.Blocks(mostDraws) * manifold.Size.Pilots];
+
+    // Users × chains: the share of the estimate's error that the prior leaves.
+    private readonly float[] errorShares = new float[manifold.Size.Pilots * manifold.Size.Chains];
+    private readonly Sinusoid[] residuals = new Sinusoid[manifold.Size.Pilots];
+    private readonly Sinusoid[] alone = new Sinusoid[manifold.Size.Pilots];
+    private readonly float[] boosts = new float[manifold.Size.Pilots * MostTurns];
+    private readonly Vector<float>[] totals = new Vector<float>[MostTurns];
+    private int openChain;
+
+    /// <summary>The most phases that <see cref="Score"/> takes at once.</summary>
+    public static int MostTurns => 18;
+
+    /// <summary>The worth of each user's rate.</summary>
+    public float[] Priorities { get; } = new float[manifold.Size.Pilots];
+
+    public void Load(AnalogState state)
+    {
+        sums.Span.Clear();
+        Array.Clear(counts);
+        for (var antenna = 0; antenna < size.Antennas; antenna++)
+        {
+            Connect(state, antenna, sign: 1);
+        }
+    }
+
+    /// <summary>Adds an antenna as the state has it, or with a sign of -1 takes it away.</summary>
+    public void Connect(AnalogState state, int antenna, int sign)
+    {
+        counts[state.Chains[antenna]] += sign;
+        LaneAlgebra.AddScaled(Sum(state.Chains[antenna]), draws.At(antenna, state.Patterns[antenna]), manifold.Shifts[state.Phases[antenna]] * sign);
+    }
+
+    /// <summary>Brings the Gram matrices up to date with the connected antennas.</summary>
+    public void Settle()
+    {
+        var users = draws.Users;
+        var all = grams.Span[..(draws.Blocks * users * users)];
+        all.Clear();
+        for (var chain = 0; chain < size.Chains; chain++)
+        {
+            var (sum, share) = (Sum(chain).Length, counts[chain] > 0 ? 1f / counts[chain] : 0);
+            for (var block = 0; block < draws.Blocks; block++)
+            {
+                var gram = all.Slice(block * users * users, users * users);
+                AddOuter(gram, Sum(chain).Slice(block * users, users), share, gram);
+            }
+
+            for (var user = 0; user < users; user++)
+            {
+                var power = Vector<float>.Zero;
+                for (var at = user; at < sum; at += users)
+                {
+                    power += Sum(chain)[at].Power;
+                }
+
+                errorShares[(user * size.Chains) + chain] = ErrorShare(user, Mean(power) * share);
+            }
+        }
+    }
+
+    /// <summary>Each user's mean rate in bit/s/Hz, after <see cref="Settle"/>.</summary>
+    public void GetRates(Span<double> rates)
+    {
+        var users = draws.Users;
+        Span<Vector<float>> shared = stackalloc Vector<float>[users], means = stackalloc Vector<float>[users];
+        means.Clear();
+        for (var block = 0; block < draws.Blocks; block++)
+        {
+            var gram = grams.Span.Slice(block * users * users, users * users);
+            var inverse = inverses.Span[..gram.Length];
+            gram.CopyTo(factor.Span);
+            Invert(inverse);
+            var best = Vector<float>.Zero;
+            for (var user = 0; user < users; user++)
+            {
+                var sinr = Vector.MaxNative((Vector<float>.One / inverse[user * (users + 1)].Re) - Vector<float>.One, Vector<float>.Zero);
+                var (sum, most) = OtherErrorShares(user, -1);
+                shared[user] = FastLog.Base2(Vector<float>.One + (sinr * Boost(user, sum, most)));
+                best += shared[user] * Priorities[user];
+            }
+
+            for (var user = 0; user < users; user++)
+            {
+                var lone = FastLog.Base2(Vector<float>.One + (gram[user * (users + 1)].Re * LoneGain(user)));
+                var isBetter = Vector.GreaterThan(lone * Priorities[user], best);
+                best = Vector.MaxNative(best, lone * Priorities[user]);
+                for (var other = 0; other < users; other++)
+                {
+                    shared[other] = Vector.ConditionalSelect(isBetter, other == user ? lone : Vector<float>.Zero, shared[other]);
+                }
+            }
+
+            for (var user = 0; user < users; user++)
+            {
+                means[user] += shared[user];
+            }
+        }
+
+        for (var user = 0; user < users; user++)
+        {
+            rates[user] = Mean(means[user]);
+        }
+    }
+
+    /// <summary>Prepares <see cref="Score"/> for adding an antenna to a chain, after <see cref="Settle"/>.</summary>
+    public void Open(int chain)
+    {
+        openChain = chain;
+        var users = draws.Users;
+        for (var block = 0; block < draws.Blocks; block++)
+        {
+            var sum = Sum(chain).Slice(block * users, users);
+            var inverse = inverses.Span.Slice(block * users * users, users * users);
+            AddOuter(grams.Span.Slice(block * users * users, users * users), sum, counts[chain] > 0 ? -1f / counts[chain] : 0, factor.Span);
+            for (var user = 0; user < users; user++)
+            {
+                otherPowers[(block * users) + user] = factor.Span[user * (users + 1)].Re;
+            }
+
+            Invert(inverse);
+            for (var user = 0; user < users; user++)
+            {
+                solved.Span[(block * users) + user] = Dot(inverse.Slice(user * users, users), sum);
+            }
+        }
+    }
+
+    /// <summary>The weighted mean rate with the antenna on the open chain, at each of some phases.</summary>
+    /// <param name="turns">The conjugate of each phase's phasor.</param>
+    public void Score(int antenna, int pattern, ReadOnlySpan<ComplexLanes> turns, Span<float> scores)
+    {
+        var (users, count) = (draws.Users, counts[openChain] + 1f);
+        Span<ComplexLanes> added = draws.At(antenna, pattern), sum = Sum(openChain), known = solved.Span, allInverses = inverses.Span;
+        SetBoosts(sum, added, turns);
+        Array.Clear(totals);
+        for (var first = 0; first < sum.Length; first += users)
+        {
+            var own = added.Slice(first, users);
+            var inverse = allInverses.Slice(first * users, users * users);
+            var (mean, swing) = (new Vector<float>(count), default(ComplexLanes));
+            for (var user = 0; user < users; user++)
+            {
+                var (a, b, column) = (known[first + user], Dot(inverse.Slice(user * users, users), own), sum[first + user]);
+                mean += (a.Re * column.Re) + (a.Im * column.Im) + (b.Re * own[user].Re) + (b.Im * own[user].Im);
+                swing = swing.PlusConjugate(b + b, column);
+                residuals[user] = Sinusoid.PowerOf(a, b);
+                alone[user] = ((Sinusoid.PowerOf(column, own[user]) * new Vector<float>(1 / count)).Plus(otherPowers[first + user]) * new Vector<float>(LoneGain(user))).Plus(Vector<float>.One);
+            }
+
+            var pivot = new Sinusoid(mean, swing);
+            for (var user = 0; user < users; user++)
+            {
+                residuals[user] = (pivot * inverse[user * (users + 1)].Re) - residuals[user];
+            }
+
+            AddRates(pivot, turns);
+        }
+
+        for (var turn = 0; turn < turns.Length; turn++)
+        {
+            scores[turn] = Mean(totals[turn]);
+        }
+    }
+
+    private void AddRates(Sinusoid pivot, ReadOnlySpan<ComplexLanes> turns)
+    {
+        var users = draws.Users;
+        ReadOnlySpan<Sinusoid> left = residuals.AsSpan(0, users), lone = alone.AsSpan(0, users);
+        ReadOnlySpan<float> worths = Priorities.AsSpan(0, users);
+        for (var turn = 0; turn < turns.Length; turn++)
+        {
+            var (phasor, shared, best) = (turns[turn], Vector<float>.Zero, Vector<float>.Zero);
+            var whole = pivot.At(phasor);
+            var least = whole * 1e-7f;
+            ReadOnlySpan<float> boost = boosts.AsSpan(turn * users, users);
+            for (var user = 0; user < left.Length; user++)
+            {
+                var sinr = Vector.MaxNative((whole / Vector.MaxNative(left[user].At(phasor), least)) - Vector<float>.One, Vector<float>.Zero);
+                shared += FastLog.Base2(Vector.MultiplyAddEstimate(sinr, new(boost[user]), Vector<float>.One)) * worths[user];
+                best = Vector.MaxNative(best, FastLog.Base2(Vector.MaxNative(lone[user].At(phasor), Vector<float>.One)) * worths[user]);
+            }
+
+            totals[turn] += Vector.MaxNative(shared, best);
+        }
+    }
+
+    private void SetBoosts(ReadOnlySpan<ComplexLanes> sum, ReadOnlySpan<ComplexLanes> added, ReadOnlySpan<ComplexLanes> turns)
+    {
+        var users = draws.Users;
+        for (var user = 0; user < users; user++)
+        {
+            Sinusoid power = default;
+            for (var at = user; at < sum.Length; at += users)
+            {
+                power += Sinusoid.PowerOf(sum[at], added[at]);
+            }
+
+            var (mean, cos, sin) = (Mean(power.Mean), Mean(power.Swing.Re), Mean(power.Swing.Im));
+            var (others, most) = OtherErrorShares(user, openChain);
+            for (var turn = 0; turn < turns.Length; turn++)
+            {
+                var share = ErrorShare(user, (mean + (cos * turns[turn].Re[0]) + (sin * turns[turn].Im[0])) / (counts[openChain] + 1));
+                boosts[(turn * users) + user] = Boost(user, others + share, Math.Max(most, share));
+            }
+        }
+    }
+
+    /// <summary>Where a user's channel on a chain is weaker than the noise, the prior knows it better than a pilot can, and little error is left.</summary>
+    private float ErrorShare(int user, float power) => Math.Max(power, 0) / (Math.Max(power, 0) + draws.ErrorPower[user] + float.Epsilon);
+
+    private (float Sum, float Most) OtherErrorShares(int user, int exceptChain)
+    {
+        var (sum, most) = (0f, 0f);
+        for (var chain = 0; chain < size.Chains; chain++)
+        {
+            var share = chain == exceptChain ? 0 : errorShares[(user * size.Chains) + chain];
+            (sum, most) = (sum + share, Math.Max(most, share));
+        }
+
+        return (sum, most);
+    }
+
+    /// <summary>The SINR that is won back because the other users' beams, which avoid this user's main chain, meet less than the raw error.</summary>
+    private float Boost(int user, float shareSum, float mainShare) =>
+        (1 + draws.ErrorLeak[user]) / (1 + (draws.ErrorLeak[user] * (shareSum - mainShare) / Math.Max(size.Chains - 1, 1)));
+
+    /// <summary>Alone, a user has all the power and no interference.</summary>
+    private float LoneGain(int user) => draws.Users * (1 + draws.ErrorLeak[user]);
+
+    private float Mean(Vector<float> total) => Vector.Sum(total) / (draws.Blocks * ComplexLanes.Width);
+
+    private Span<ComplexLanes> Sum(int chain) => sums.Span.Slice(chain * draws.Blocks * draws.Users, draws.Blocks * draws.Users);
+
+    /// <summary>Writes (I + the lower triangle in <see cref="factor"/>)^-1.</summary>
+    private void Invert(Span<ComplexLanes> inverse)
+    {
+        var (users, one) = (draws.Users, ComplexLanes.Real(Vector<float>.One));
+        var matrix = factor.Span;
+        inverse.Clear();
+        for (var at = 0; at < inverse.Length; at += users + 1)
+        {
+            (matrix[at], inverse[at]) = (matrix[at] + one, one);
+        }
+
+        LaneCholesky.Factor(matrix, users);
+        LaneCholesky.Solve(matrix, users, inverse);
+    }
+
+    private static void AddOuter(ReadOnlySpan<ComplexLanes> lower, ReadOnlySpan<ComplexLanes> vector, float scale, Span<ComplexLanes> result)
+    {
+        for (var row = 0; row < vector.Length; row++)
+        {
+            var scaled = vector[row] * scale;
+            for (int column = 0, at = row * vector.Length; column <= row; column++, at++)
+            {
+                result[at] = lower[at].PlusConjugate(scaled, vector[column]);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ComplexLanes Dot(ReadOnlySpan<ComplexLanes> a, ReadOnlySpan<ComplexLanes> b)
+    {
+        ComplexLanes sum = default;
+        for (var i = 0; i < a.Length; i++)
+        {
+            sum = sum.Plus(a[i], b[i]);
+        }
+
+        return sum;
+    }
+}

@@ -1,0 +1,104 @@
+using BsController.Estimation;
+using BsController.Model;
+
+namespace BsController.Beamforming;
+
+/// <summary>Climbs the objective over the states that the hardware really has, one antenna at a time.</summary>
+internal sealed class StateSearch(StationLayout layout, ArrayManifold manifold, ChannelDraws draws, int mostDraws)
+{
+    private const int CoarsePhases = 8;
+    private readonly StationSize size = layout.Size;
+    private readonly DrawnLink link = new(manifold, draws, mostDraws);
+    private readonly double[] rates = new double[layout.Size.Pilots];
+    private readonly ComplexLanes[] turns = new ComplexLanes[DrawnLink.MostTurns];
+    private readonly float[] scores = new float[DrawnLink.MostTurns];
+    private readonly int[] phaseOffsets = PhaseOffsets(layout.Size.PhaseSteps);
+
+    /// <summary>The objective on the present draws, and how much of it a small relative gain in every rate would be worth.</summary>
+    public (double Value, double Scale) Evaluate(Goal goal, AnalogState state)
+    {
+        link.Load(state);
+        link.Settle();
+
+        // Under proportional fairness the priorities depend on the rates, which depend on the priorities: settle them together.
+        var isFair = goal.Objective == Objective.ProportionalFair;
+        for (var round = 0; round < (isFair ? 4 : 1); round++)
+        {
+            for (var user = 0; user < draws.Users; user++)
+            {
+                var priority = (float)goal.Priority(goal.Users[user], round == 0 ? 1 : rates[user]);
+                link.Priorities[user] = round == 0 ? priority : MathF.Sqrt(priority * link.Priorities[user]);
+            }
+
+            link.GetRates(rates);
+        }
+
+        double value = 0, scale = 0;
+        for (var user = 0; user < draws.Users; user++)
+        {
+            value += goal.Utility(goal.Users[user], rates[user]);
+            scale += goal.Priority(goal.Users[user], rates[user]) * rates[user];
+        }
+
+        return (value, scale);
+    }
+
+    /// <summary>Gives each antenna in turn its best choice, some times over. Returns the objective.</summary>
+    public double Climb(Goal goal, AnalogState state, bool movesPatterns, int sweeps)
+    {
+        for (var (sweep, hasMoved) = (0, true); sweep < sweeps && hasMoved; sweep++)
+        {
+            Evaluate(goal, state);
+            hasMoved = false;
+            for (var antenna = 0; antenna < size.Antennas; antenna++)
+            {
+                hasMoved |= Improve(state, antenna, movesPatterns, goal.MayChangeAnalog);
+            }
+        }
+
+        return Evaluate(goal, state).Value;
+    }
+
+    private bool Improve(AnalogState state, int antenna, bool movesPatterns, bool movesAnalog)
+    {
+        var present = (Pattern: state.Patterns[antenna], Chain: state.Chains[antenna], Phase: state.Phases[antenna]);
+        var (best, bestScore, phases) = (present, float.NegativeInfinity, movesAnalog ? phaseOffsets.Length : 1);
+        for (var turn = 0; turn < phases; turn++)
+        {
+            turns[turn] = ComplexLanes.All(manifold.Shifts[Shifted(present.Phase, turn)].Conjugate());
+        }
+
+        link.Connect(state, antenna, sign: -1);
+        link.Settle();
+
+        // The present choice comes first, so that it wins a tie.
+        for (var chainStep = 0; chainStep < (movesAnalog && !layout.FixedSubarrays ? size.Chains : 1); chainStep++)
+        {
+            var chain = (byte)((present.Chain + chainStep) % size.Chains);
+            link.Open(chain);
+            for (var patternStep = 0; patternStep < (movesPatterns ? manifold.Patterns : 1); patternStep++)
+            {
+                var pattern = (byte)((present.Pattern + patternStep) % manifold.Patterns);
+                link.Score(antenna, pattern, turns.AsSpan(0, phases), scores);
+                for (var turn = 0; turn < phases; turn++)
+                {
+                    (best, bestScore) = scores[turn] > bestScore ? ((pattern, chain, Shifted(present.Phase, turn)), scores[turn]) : (best, bestScore);
+                }
+            }
+        }
+
+        (state.Patterns[antenna], state.Chains[antenna], state.Phases[antenna]) = best;
+        link.Connect(state, antenna, sign: 1);
+        return best != present;
+    }
+
+    private byte Shifted(byte phase, int turn) => (byte)((phase + phaseOffsets[turn]) & (size.PhaseSteps - 1));
+
+    /// <summary>Every phase of a coarse shifter. For a fine one, eight around the circle and ever closer ones on both sides of the present.</summary>
+    private static int[] PhaseOffsets(int steps)
+    {
+        var stride = Math.Max(steps / CoarsePhases, 1);
+        var close = Enumerable.Range(0, int.Log2(stride)).SelectMany(bit => new[] { 1 << bit, -1 << bit });
+        return [.. Enumerable.Range(0, steps / stride).Select(index => index * stride), .. close];
+    }
+}

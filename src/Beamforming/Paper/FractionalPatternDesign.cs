@@ -1,0 +1,185 @@
+using System.Numerics;
+using BsController.Estimation;
+using BsController.Model;
+
+namespace BsController.Beamforming;
+
+/// <summary>
+/// The paper's super-frame step: fractional programming over each antenna's relaxed choice of pattern, with a growing Boolean penalty,
+/// on a channel made of the cluster cores. Each convex subproblem takes projected gradient steps.
+/// </summary>
+internal sealed class FractionalPatternDesign(ArrayManifold manifold)
+{
+    private const int Rounds = 30;
+    private const int StepsPerRound = 15;
+    private const int PowerIterations = 5;
+    private const double FirstPenalty = 1e-4;
+    private const double PenaltyGrowth = 1.3;
+    private readonly StationSize size = manifold.Size;
+    private readonly int patterns = manifold.Patterns;
+
+    // Pilots × antennas × patterns.
+    private readonly Complex[] cores = new Complex[manifold.Size.Pilots * manifold.Size.Antennas * manifold.Patterns];
+
+    // S_EM, and others of its shape.
+    private readonly double[] selection = new double[manifold.Size.Antennas * manifold.Patterns];
+    private readonly double[] anchor = new double[manifold.Size.Antennas * manifold.Patterns];
+    private readonly double[] gradient = new double[manifold.Size.Antennas * manifold.Patterns];
+
+    // Per pilot: priority·√(1+μ)·ξ, and priority·|ξ|².
+    private readonly Complex[] linear = new Complex[manifold.Size.Pilots];
+    private readonly double[] quadratic = new double[manifold.Size.Pilots];
+
+    public DesignLink Link { get; } = new(manifold.Size);
+
+    /// <summary>The relaxed design's weighted sum rate at the start and after each round of the last run.</summary>
+    public double[] RateByRound { get; } = new double[Rounds + 1];
+
+    public void SetClusters(int pilot, ReadOnlySpan<Cluster> clusters)
+    {
+        var responses = cores.AsSpan(pilot * selection.Length, selection.Length);
+        responses.Clear();
+        foreach (var cluster in clusters)
+        {
+            for (var at = 0; at < responses.Length; at++)
+            {
+                responses[at] += manifold.Response(at / patterns, at % patterns, cluster.Angle) * Math.Sqrt(cluster.PowerGain);
+            }
+        }
+    }
+
+    /// <summary>Chooses the state's patterns for its chains and phases.</summary>
+    public void Run(Goal goal, ReadOnlySpan<double> priorities, AnalogState state)
+    {
+        Array.Fill(selection, 1.0 / patterns);
+        Array.Clear(Link.Analog);
+        for (var antenna = 0; antenna < size.Antennas; antenna++)
+        {
+            Link.Analog[(antenna * size.Chains) + state.Chains[antenna]] = manifold.Shifts[state.Phases[antenna]] / Math.Sqrt(size.Antennas);
+        }
+
+        Mix(selection);
+        Link.Precode(goal);
+        Link.Radiate();
+        RateByRound[0] = Rate(goal, priorities, selection);
+        for (var round = 0; round < Rounds; round++)
+        {
+            UpdateAuxiliaries(goal, priorities);
+            var step = 1 / Curvature(goal);
+            if (!double.IsFinite(step))
+            {
+                // No user has been seen, so there is nothing to choose by.
+                return;
+            }
+
+            Climb(goal, step, FirstPenalty * Math.Pow(PenaltyGrowth, round));
+            RateByRound[round + 1] = Rate(goal, priorities, selection);
+        }
+
+        for (var antenna = 0; antenna < size.Antennas; antenna++)
+        {
+            state.Patterns[antenna] = (byte)Simplex.Largest(selection.AsSpan(antenna * patterns, patterns));
+        }
+    }
+
+    /// <summary>The objective for a choice of patterns, antennas × patterns, under the weights of the last run.</summary>
+    public double Rate(Goal goal, ReadOnlySpan<double> priorities, ReadOnlySpan<double> shares)
+    {
+        Mix(shares);
+        return Link.WeightedRate(goal, priorities);
+    }
+
+    private void UpdateAuxiliaries(Goal goal, ReadOnlySpan<double> priorities)
+    {
+        foreach (var pilot in goal.Users)
+        {
+            var (total, disturbance) = Link.Powers(goal, pilot);
+            var root = Math.Sqrt(total / disturbance);
+            var xi = Link.Heard[pilot * (size.Pilots + 1)] * (root / total);
+            (linear[pilot], quadratic[pilot]) = (xi * (priorities[pilot] * root), priorities[pilot] * xi.Power());
+        }
+    }
+
+    private void Climb(Goal goal, double step, double penalty)
+    {
+        selection.CopyTo(anchor.AsSpan());
+        for (var count = 0; count < StepsPerRound; count++)
+        {
+            Differentiate(goal, selection, withLinearPart: true);
+            for (var at = 0; at < selection.Length; at++)
+            {
+                selection[at] += step * (gradient[at] + (penalty * ((2 * anchor[at]) - 1)));
+            }
+
+            for (var antenna = 0; antenna < size.Antennas; antenna++)
+            {
+                Simplex.Project(selection.AsSpan(antenna * patterns, patterns));
+            }
+        }
+    }
+
+    /// <summary>The largest eigenvalue of the quadratic part, by power iteration: the inverse of the longest safe step.</summary>
+    private double Curvature(Goal goal)
+    {
+        selection.CopyTo(anchor.AsSpan());
+        double norm = 0;
+        for (var count = 0; count <= PowerIterations; count++)
+        {
+            Differentiate(goal, anchor, withLinearPart: false);
+            norm = 0;
+            foreach (var slope in gradient)
+            {
+                norm += slope * slope;
+            }
+
+            norm = Math.Sqrt(norm);
+            for (var at = 0; at < anchor.Length; at++)
+            {
+                anchor[at] = gradient[at] / norm;
+            }
+        }
+
+        return norm;
+    }
+
+    /// <summary>The gradient of δ.</summary>
+    private void Differentiate(Goal goal, ReadOnlySpan<double> shares, bool withLinearPart)
+    {
+        Mix(shares);
+        Array.Clear(gradient);
+        foreach (var pilot in goal.Users)
+        {
+            for (var antenna = 0; antenna < size.Antennas; antenna++)
+            {
+                var sent = Link.Sent.AsSpan(antenna * size.Pilots, size.Pilots);
+                var pull = withLinearPart ? linear[pilot].Conjugate() * sent[pilot] : 0;
+                for (var stream = 0; stream < sent.Length; stream++)
+                {
+                    pull -= Link.Heard[(pilot * size.Pilots) + stream].Conjugate() * sent[stream] * quadratic[pilot];
+                }
+
+                for (var at = antenna * patterns; at < (antenna + 1) * patterns; at++)
+                {
+                    gradient[at] += 2 * (pull * cores[(pilot * selection.Length) + at]).Real;
+                }
+            }
+        }
+    }
+
+    private void Mix(ReadOnlySpan<double> shares)
+    {
+        for (var entry = 0; entry < Link.Channel.Length; entry++)
+        {
+            var sum = Complex.Zero;
+            var own = shares.Slice(entry % size.Antennas * patterns, patterns);
+            for (var pattern = 0; pattern < own.Length; pattern++)
+            {
+                sum += cores[(entry * patterns) + pattern] * own[pattern];
+            }
+
+            Link.Channel[entry] = sum;
+        }
+
+        Link.Hear();
+    }
+}

@@ -1,0 +1,87 @@
+using System.CommandLine;
+using BsController.Beamforming;
+using BsController.Model;
+using BsController.Setup;
+
+namespace BsController.Cli;
+
+/// <summary>The flags that describe a simulated station. Each overrides the configuration file.</summary>
+internal sealed class ScenarioFlags
+{
+    private readonly Option<string> config = Flags.Config();
+    private readonly Option<string> paths = new("--paths") { Description = "A path table, instead of the clustered model.", HelpName = "file" };
+    private readonly Option<string> book = new("--book") { Description = "A pattern book, instead of the built-in seven beams.", HelpName = "file" };
+    private readonly Option<string> method = Flags.Choice("--method", $"The method (default {Methods.Default}).", Methods.Names);
+    private readonly Option<Objective?> objective = Flags.Choice<Objective>("--objective", "What to maximise (default sum-rate).");
+    private readonly Option<Subarrays?> subarrays = Flags.Choice<Subarrays>("--subarrays", "Whether antennas can switch chains (default dynamic).");
+    private readonly Option<bool> freeRunning = new("--free-running") { Description = "Give users their own carrier, timing and power errors." };
+    private readonly Option<double?> power = Flags.Number("--power-dbm", "Transmit power (default 20).", -60, 60);
+    private readonly Option<double?> pilotPower = Flags.Number("--pilot-power-dbm", "Every user's pilot power (default 20).", -60, 60);
+    private readonly Option<int?> antennas = Flags.WholeNumber("--antennas", "Antennas (default 32).", 1, StationSize.MaxAntennas);
+    private readonly Option<int?> chains = Flags.WholeNumber("--chains", "RF chains (default: 2, or one per user).", 1, StationSize.MaxChains);
+    private readonly Option<int?> users = Flags.WholeNumber("--users", "Users (default: those of --paths, or one per chain).", 1, StationSize.MaxChains);
+    private readonly Option<int?> subbands = Flags.WholeNumber("--subbands", "Subbands; above 1, ray delays count (default 1).", 1, StationSize.MaxSubbands);
+    private readonly Option<int?> frames = Flags.WholeNumber("--frames", "Frames per super-frame (default 50).", 1, 100_000);
+    private readonly Option<int?> slots = Flags.WholeNumber("--slots", "Slots per frame (default 200).", 1, 100_000);
+    private readonly Option<int?> seed = Flags.WholeNumber("--seed", "Seeds every random choice (default 1).", int.MinValue, int.MaxValue);
+
+    public Option[] Options =>
+        [config, paths, book, method, objective, subarrays, freeRunning, power, pilotPower, antennas, chains, users, subbands, frames, slots, seed];
+
+    public StationInputs Load(ParseResult parsed)
+    {
+        var file = Simulator.Simulated(ConfigFile.Load(parsed.GetValue(config)));
+        var inputs = StationInputs.Load(file with
+        {
+            Array = file.Array with
+            {
+                Book = parsed.GetValue(book) ?? file.Array.Book,
+                Subarrays = parsed.GetValue(subarrays) ?? file.Array.Subarrays,
+                Antennas = parsed.GetValue(antennas) ?? file.Array.Antennas,
+                Chains = parsed.GetValue(chains) ?? file.Array.Chains,
+            },
+            Band = file.Band with { Subbands = parsed.GetValue(subbands) ?? file.Band.Subbands },
+            Power = file.Power with { TransmitDbm = parsed.GetValue(power) ?? file.Power.TransmitDbm },
+            Control = file.Control with
+            {
+                Method = parsed.GetValue(method) ?? file.Control.Method,
+                Objective = parsed.GetValue(objective) ?? file.Control.Objective,
+                Seed = parsed.GetValue(seed) ?? file.Control.Seed,
+            },
+            Schedule = file.Schedule with
+            {
+                FramesPerSuperFrame = parsed.GetValue(frames) ?? file.Schedule.FramesPerSuperFrame,
+                SlotsPerFrame = parsed.GetValue(slots) ?? file.Schedule.SlotsPerFrame,
+            },
+            Simulation = file.Simulation with
+            {
+                Paths = parsed.GetValue(paths) ?? file.Simulation.Paths,
+                FreeRunning = parsed.GetValue(freeRunning) || file.Simulation.FreeRunning,
+            },
+        });
+        var changed = WithUsers(parsed, inputs);
+        ConfigFile.Check(changed);
+        return inputs with { Config = changed };
+    }
+
+    /// <summary>Unless told otherwise, the station has the users of the path table, and grows a chain for each.</summary>
+    private StationConfig WithUsers(ParseResult parsed, StationInputs inputs)
+    {
+        var station = inputs.Config;
+        var isUnset = station.Users is null && station.Band.Pilots is null;
+        if ((parsed.GetValue(users) ?? (isUnset ? inputs.Paths?.Max(drop => drop.Users.Count) : null)) is { } count)
+        {
+            var mayGrow = parsed.GetValue(chains) is null && parsed.GetValue(config) is null;
+            station = station with
+            {
+                Users = null,
+                Band = station.Band with { Pilots = count },
+                Array = station.Array with { Chains = mayGrow ? Math.Max(count, station.Array.Chains) : station.Array.Chains },
+            };
+        }
+
+        return parsed.GetValue(pilotPower) is { } dbm
+            ? station with { Users = [.. station.UsersAtStart().Select(user => user with { PilotPowerDbm = dbm })] }
+            : station;
+    }
+}

@@ -1,0 +1,105 @@
+using System.CommandLine;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using BsController.Model;
+using BsController.Setup;
+
+namespace BsController.Cli;
+
+internal static class SimulateCommand
+{
+    private const int PaperSuperFrames = 10;
+    private const int MostSuperFrames = 100_000;
+    private const int MostDrops = 100_000;
+    private static readonly JsonSerializerOptions TraceJson = new(Terminal.Json) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
+
+    public static Command Create(Terminal terminal)
+    {
+        var station = new ScenarioFlags();
+        var superFrames = Flags.WholeNumber("--super-frames", $"Super-frames per drop (default {PaperSuperFrames}).", 1, MostSuperFrames);
+        var drops = Flags.WholeNumber("--drops", $"How many drops (default: all of --paths, or {Scenario.ClusteredDrops}).", 1, MostDrops);
+        var trace = new Option<string>("--trace") { Description = "Write a JSON line per frame with what the hardware held.", HelpName = "file" };
+        var json = Flags.Json();
+        var command = new Command("simulate", "Run the service's own engine on a virtual clock. Without flags it runs the reference scenario.");
+        foreach (var option in (Option[])[.. station.Options, superFrames, drops, json, trace])
+        {
+            command.Add(option);
+        }
+
+        command.SetAction((parsed, cancellation) =>
+        {
+            var tracePath = parsed.GetValue(trace);
+            var scenario = new Scenario(station.Load(parsed), parsed.GetValue(superFrames) ?? PaperSuperFrames, parsed.GetValue(drops))
+            {
+                KeepsTrace = tracePath is not null,
+            };
+            if (scenario.Drops > scenario.Inputs.Paths?.Count)
+            {
+                throw new InputException($"--drops is {scenario.Drops}, but the path table has {scenario.Inputs.Paths.Count}.");
+            }
+
+            Flags.CheckWritable("--trace", tracePath);
+            var result = terminal.WithProgress("Simulating", progress => Simulator.Run(scenario, progress, cancellation));
+            if (tracePath is not null)
+            {
+                WriteTrace(tracePath, result);
+            }
+
+            if (parsed.GetValue(json))
+            {
+                terminal.WriteJson(Summary(scenario, result));
+            }
+            else
+            {
+                WriteTable(terminal, scenario, result);
+            }
+
+            return Task.CompletedTask;
+        });
+        return command;
+    }
+
+    private static object Summary(Scenario scenario, SimulationResult result) => new
+    {
+        scenario.Inputs.Config.Control.Method,
+        result.SumRate,
+        result.StandardError,
+        result.NetSumRate,
+        PilotSymbols = (long)result.Drops.Average(drop => drop.PilotSymbols),
+        DiodeSwitchings = (long)result.Drops.Average(drop => drop.DiodeSwitchings),
+        Drops = result.Drops.Select(drop => new
+        {
+            drop.SumRate,
+            drop.UserRates,
+            drop.NetSumRate,
+            drop.PilotSymbols,
+            drop.DiodeSwitchings,
+            DiodeSwitchingsInLastSuperFrame = drop.LateDiodeSwitchings,
+            SumRateBySuperFrame = drop.FrameRates.Chunk(scenario.Inputs.Config.Schedule.FramesPerSuperFrame).Select(rates => rates.Average()),
+        }),
+    };
+
+    private static void WriteTable(Terminal terminal, Scenario scenario, SimulationResult result)
+    {
+        var config = scenario.Inputs.Config;
+        terminal.WriteTable(
+            ["Drop", "Sum rate", "Net rate", .. config.UsersAtStart().Select(user => user.Name), "Pilots", "Diode switchings"],
+            result.Drops.Select((drop, index) => (string[])
+            [
+                $"{index}", $"{drop.SumRate:F2}", $"{drop.NetSumRate:F2}", .. drop.UserRates.Select(rate => $"{rate:F2}"),
+                $"{drop.PilotSymbols}", $"{drop.DiodeSwitchings}",
+            ]));
+        terminal.Out.WriteLine(
+            $"Sum rate {result.SumRate:F2} ± {result.StandardError:F2} bit/s/Hz (net {result.NetSumRate:F2}) with the {config.Control.Method} method, "
+            + $"over the last of {scenario.SuperFrames} super-frames.");
+    }
+
+    private static void WriteTrace(string path, SimulationResult result) => AtomicFile.Write(path, stream =>
+    {
+        foreach (var line in result.Drops.SelectMany(drop => drop.Trace))
+        {
+            JsonSerializer.Serialize(stream, line, TraceJson);
+            stream.WriteByte((byte)'\n');
+        }
+    });
+}

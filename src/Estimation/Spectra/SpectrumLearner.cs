@@ -1,0 +1,216 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using BsController.Model;
+
+namespace BsController.Estimation;
+
+/// <summary>
+/// Learns each user's angular power spectrum (γ) straight from captures. A capture is a zero-mean Gaussian vector whose covariance
+/// is linear in the spectrum, so it needs no phase in common with any other. Each pass climbs the likelihood of a window of
+/// recent observations by a multiplicative step.
+/// </summary>
+internal sealed class SpectrumLearner
+{
+    // Per frame.
+    private const float Forgetting = 0.98f;
+    private const float Diffusion = 0.02f;
+
+    private const float FloorShare = 1e-3f;
+    private const float LongestStep = 10;
+
+    // An angle takes half a step once it has stood out of the noise in this many captures. Those that the present
+    // patterns hide so keep what probing found, instead of wandering with the noise.
+    private const float Inertia = 5;
+
+    // One state's slots all say the same few things; at their full count they would drown the soundings and slow the climb.
+    private const int MostCapturesPerState = 8;
+    private const int LongestWindow = 512;
+    private const int ShortestWindow = 32;
+
+    // Keeps the window's features near the processor's cache, and a pass within a few milliseconds.
+    private const int FeatureBudgetFloats = 4_000_000;
+    private readonly ArrayManifold manifold;
+    private readonly int chains;
+    private readonly Evidence[] window;
+    private readonly Evidence probe;
+    private readonly LaneMatrix responses;
+    private readonly Vector<float>[][] spectra;
+    private readonly Vector<float>[][] seen;
+    private readonly Vector<float>[][] expected;
+    private readonly Complex[] covariance;
+    private readonly Complex[] inverse;
+    private readonly Complex[] product;
+    private int count;
+    private int next;
+
+    public SpectrumLearner(ArrayManifold manifold)
+    {
+        (this.manifold, chains) = (manifold, manifold.Size.Chains);
+        var blocks = manifold.Steering.Blocks;
+        var length = Math.Clamp(FeatureBudgetFloats / (manifold.Angles * chains * chains), ShortestWindow, LongestWindow);
+        window = [.. Enumerable.Range(0, length).Select(_ => new Evidence(manifold.Size, blocks))];
+        (probe, responses) = (new(manifold.Size, blocks), new(chains, manifold.Angles));
+        (spectra, seen, expected) = (PerPilot(), PerPilot(), PerPilot());
+        (covariance, inverse, product) = (new Complex[chains * chains], new Complex[chains * chains], new Complex[chains * chains]);
+        ErrorPower = new float[manifold.Size.Pilots];
+
+        Vector<float>[][] PerPilot() => [.. Enumerable.Range(0, manifold.Size.Pilots).Select(_ => new Vector<float>[blocks])];
+    }
+
+    /// <summary>The latest <see cref="ChannelEstimate.ErrorPower"/>.</summary>
+    public float[] ErrorPower { get; }
+
+    /// <summary>Power gains on the grid; all zero until something has been observed.</summary>
+    public Span<float> Spectrum(int pilot) => MemoryMarshal.Cast<Vector<float>, float>(spectra[pilot].AsSpan())[..manifold.Angles];
+
+    public void Add(Observation observation)
+    {
+        if (observation.ErrorPower.AsSpan().IndexOfAnyInRange(float.Epsilon, float.MaxValue) < 0)
+        {
+            return;
+        }
+
+        var evidence = window[next];
+        (next, count) = ((next + 1) % window.Length, Math.Min(count + 1, window.Length));
+        manifold.Project(observation.State, responses);
+        evidence.SetResponses(responses);
+        evidence.SetSamples(observation, Math.Min(observation.Captures, MostCapturesPerState));
+        observation.ErrorPower.CopyTo(ErrorPower.AsSpan());
+    }
+
+    /// <summary>Lets a frame's time pass: old observations count for less, and power seeps to neighbouring angles, where a user may have walked.</summary>
+    public void Age()
+    {
+        for (var pilot = 0; pilot < spectra.Length; pilot++)
+        {
+            foreach (var evidence in window.AsSpan(0, count))
+            {
+                evidence.Weights[pilot] *= Forgetting;
+            }
+
+            var spectrum = Spectrum(pilot);
+            var previous = spectrum[0];
+            for (var angle = 0; angle < spectrum.Length; angle++)
+            {
+                var (here, ahead) = (spectrum[angle], spectrum[Math.Min(angle + 1, spectrum.Length - 1)]);
+                spectrum[angle] += Diffusion * (previous + ahead - (2 * here));
+                previous = here;
+            }
+        }
+    }
+
+    /// <summary>Drops what was observed of a user whose channel has changed. Its spectrum stays as a hint, under a raised floor.</summary>
+    public void Forget(int pilot)
+    {
+        foreach (var evidence in window.AsSpan(0, count))
+        {
+            evidence.Weights[pilot] = 0;
+        }
+
+        Lift(pilot, 1);
+    }
+
+    /// <summary>One pass over the window.</summary>
+    /// <param name="isEager">Takes full steps at every angle, for a spectrum that is still far off.</param>
+    public void Refine(ReadOnlySpan<int> pilots, bool isEager)
+    {
+        foreach (var pilot in pilots)
+        {
+            Lift(pilot, FloorShare);
+            Array.Clear(seen[pilot]);
+            Array.Clear(expected[pilot]);
+        }
+
+        foreach (var evidence in window.AsSpan(0, count))
+        {
+            foreach (var pilot in pilots)
+            {
+                if (evidence.Weights[pilot] > 0)
+                {
+                    Weigh(evidence, pilot);
+                }
+            }
+        }
+
+        foreach (var pilot in pilots)
+        {
+            Step(pilot, isEager ? 0 : Inertia);
+        }
+    }
+
+    /// <summary>Prepares <see cref="Predict"/> for a state.</summary>
+    public void LookAt(AnalogState state)
+    {
+        manifold.Project(state, responses);
+        probe.SetResponses(responses);
+    }
+
+    /// <summary>The lower triangle of the covariance of a user's captures, whitened and in units of the noise.</summary>
+    public ReadOnlySpan<Complex> Predict(int pilot)
+    {
+        probe.Predict(spectra[pilot], ErrorPower[pilot], covariance);
+        return covariance;
+    }
+
+    /// <summary>Adds the two halves of the likelihood's gradient: q^H·C^-1·S·C^-1·q, which pulls up, and q^H·C^-1·q, which pulls down.</summary>
+    private void Weigh(Evidence evidence, int pilot)
+    {
+        var noise = evidence.ErrorPower[pilot];
+        evidence.Predict(spectra[pilot], noise, covariance);
+        if (!Cholesky.Factor(covariance, chains))
+        {
+            return;
+        }
+
+        Cholesky.Invert(covariance, inverse, chains);
+        Multiply(evidence.Samples(pilot), inverse, product);
+        Multiply(inverse, product, covariance);
+        evidence.AddForms(covariance, inverse, evidence.Weights[pilot] * ErrorPower[pilot] / noise, seen[pilot], expected[pilot]);
+    }
+
+    private void Step(int pilot, float inertia)
+    {
+        var (spectrum, one) = (spectra[pilot], Vector<float>.One);
+        for (var i = 0; i < spectrum.Length; i++)
+        {
+            var (up, down) = (seen[pilot][i], expected[pilot][i]);
+            var captures = Vector.MaxNative(up, down) * spectrum[i] / ErrorPower[pilot];
+            var change = (Vector.Clamp(up / down, new(1 / LongestStep), new(LongestStep)) - one) * captures / (captures + new Vector<float>(inertia));
+            spectrum[i] *= one + (change & Vector.IsFinite(change));
+        }
+    }
+
+    private void Multiply(ReadOnlySpan<Complex> left, ReadOnlySpan<Complex> right, Span<Complex> result)
+    {
+        for (var row = 0; row < chains; row++)
+        {
+            for (var column = 0; column < chains; column++)
+            {
+                var sum = Complex.Zero;
+                for (var i = 0; i < chains; i++)
+                {
+                    sum += left[(row * chains) + i] * right[(i * chains) + column];
+                }
+
+                result[(row * chains) + column] = sum;
+            }
+        }
+    }
+
+    /// <summary>A multiplicative step cannot leave zero, so every angle keeps a share of the mean, or of the noise.</summary>
+    private void Lift(int pilot, float share)
+    {
+        var spectrum = Spectrum(pilot);
+        float total = 0;
+        foreach (var power in spectrum)
+        {
+            total += power;
+        }
+
+        var floor = total > 0 ? share * Math.Max(total, ErrorPower[pilot] / 10) / spectrum.Length : 10 * ErrorPower[pilot] / spectrum.Length;
+        foreach (ref var power in spectrum)
+        {
+            power = Math.Max(power, floor);
+        }
+    }
+}

@@ -1,0 +1,51 @@
+using BsController.Model;
+
+namespace BsController.Setup;
+
+/// <summary>What to simulate: a station, for how long, on how many drops.</summary>
+/// <param name="Drops">Null for every drop of the path table, or a handful of the clustered model.</param>
+internal sealed record Scenario(StationInputs Inputs, int SuperFrames, int? Drops = null)
+{
+    public const int ClusteredDrops = 8;
+
+    public bool KeepsTrace { get; init; }
+
+    public int DropCount => Drops ?? Inputs.Paths?.Count ?? ClusteredDrops;
+}
+
+/// <summary>Runs scenarios on the service's own engine, each drop on a virtual clock of its own, in parallel.</summary>
+internal static class Simulator
+{
+    /// <param name="progress">Called with the share done, from any thread.</param>
+    /// <exception cref="InputException">The scenario cannot run.</exception>
+    public static SimulationResult Run(Scenario scenario, Action<double>? progress = null, CancellationToken cancellation = default)
+    {
+        var (results, done) = (new DropResult[scenario.DropCount], 0L);
+        var frames = (double)results.Length * scenario.SuperFrames * scenario.Inputs.Config.Schedule.FramesPerSuperFrame;
+        try
+        {
+            var drops = System.Collections.Concurrent.Partitioner.Create(0, results.Length, rangeSize: 1);
+            var options = new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount, CancellationToken = cancellation };
+            Parallel.ForEach(drops, options, range => results[range.Item1] = DropRun.Run(scenario, range.Item1, () =>
+            {
+                cancellation.ThrowIfCancellationRequested();
+                progress?.Invoke(Interlocked.Increment(ref done) / frames);
+            }));
+        }
+        catch (AggregateException failures)
+        {
+            System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
+        }
+
+        return new(results);
+    }
+
+    /// <summary>The same station with its board emulated and its radio simulated, so that no device is touched.</summary>
+    public static StationConfig Simulated(StationConfig config) =>
+        config with { FrontEnd = config.FrontEnd with { Backend = FrontEndBackend.Simulated }, Radio = new() };
+
+    public static StationInputs OnDrop(StationInputs inputs, int drop) => inputs with
+    {
+        Config = Simulated(inputs.Config) with { Simulation = inputs.Config.Simulation with { Drop = drop } },
+    };
+}
