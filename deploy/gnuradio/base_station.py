@@ -1,0 +1,145 @@
+#!/usr/bin/python3
+"""The base station's flowgraph: the radio's samples go to bs-controller, and its weights steer the downlink."""
+import argparse
+import math
+from typing import Any, Callable, Optional, Sequence
+
+import numpy as np
+from gnuradio import blocks, digital, fft, gr, zeromq
+
+import devices
+from control import ControlServer
+from devices import REAL_DEVICES, SAMPLE_BYTES, Port, at_least
+from precoder import Precoder
+from stamper import Stamper, Time, later
+
+# Frames that wait for a slow controller before the sink drops them.
+MOST_QUEUED_FRAMES = 256
+BUFFER_S = 1e-3
+
+
+class BaseStation(gr.top_block):
+    def __init__(self, options: argparse.Namespace) -> None:
+        gr.top_block.__init__(self, "bs_base_station")
+        self._options = options
+        receiver = devices.open_receiver(self, options, options.channels)
+        self.stamper = Stamper(options.channels, receiver.sample_rate, counts_samples=options.clock == "count")
+        for channel, port in enumerate(receiver.ports):
+            self.connect(port, (self.stamper, channel))
+        self.connect(self.stamper, zeromq.pub_sink(SAMPLE_BYTES, options.channels, options.samples, pass_tags=True, hwm=MOST_QUEUED_FRAMES))
+
+        # Each block between the precoder and the device, with the samples in one of its items.
+        self._buffered: list[tuple[Any, int]] = []
+        self.precoder = Precoder(options.users, options.channels, options.subbands, options.subcarriers)
+        self._connect_downlink(devices.open_transmitter(self, options, options.channels))
+        self.control = ControlServer(options.control, self.precoder, self.stamper, self._choose_clock(receiver))
+
+    def begin(self) -> Callable[[], None]:
+        """Starts, and returns what stops it."""
+        self.start()
+        # GNU Radio rounds buffers up, so their sizes are known only now.
+        queued = sum(block.max_output_buffer(0) * samples for block, samples in self._buffered)
+        self.control.start(drain_s=queued / self._options.sample_rate + self._options.transmit_buffer_ms / 1000)
+        return self._end
+
+    def _end(self) -> None:
+        self.control.stop()
+        self.stop()
+        self.wait()
+
+    def _choose_clock(self, receiver: devices.Receiver) -> Callable[[], Time]:
+        def count() -> Time:
+            # What has been taken is at most what has been handed over, plus all that the device and its driver can hold.
+            return later((0, 0.0), receiver.counter.nitems_written(0) / receiver.sample_rate + self._options.receive_buffer_ms / 1000)
+
+        if self._options.clock == "device" and receiver.read_clock is not None:
+            return receiver.read_clock
+        return devices.monotonic_clock if self._options.clock == "monotonic" else count
+
+    def _connect_downlink(self, transmitter: devices.Transmitter) -> None:
+        bins, prefix = self._options.subcarriers, self._options.cyclic_prefix
+        for user, port in enumerate(self._open_symbols()):
+            self.connect(port, blocks.stream_to_vector(SAMPLE_BYTES, bins), (self.precoder, user))
+
+        self._buffered = [(self.precoder, bins + prefix), *((block, 1) for block in transmitter.buffered)]
+        for channel, port in enumerate(transmitter.ports):
+            ofdm = [] if bins == 1 else [
+                fft.fft_vcc(bins, False, [1 / math.sqrt(bins)] * bins, True), digital.ofdm_cyclic_prefixer(bins, bins + prefix)]
+            self.connect((self.precoder, channel), *ofdm, port)
+            for block, samples in zip(ofdm, (bins + prefix, 1)):
+                self._shorten(block, samples)
+                self._buffered += [(block, samples)] if channel == 0 else []
+        for block, samples in self._buffered:
+            self._shorten(block, samples)
+
+    def _shorten(self, block: Any, samples_per_item: int) -> None:
+        least = 4 * (self._options.subcarriers + self._options.cyclic_prefix)
+        block.set_max_output_buffer(math.ceil(max(BUFFER_S * self._options.sample_rate, least) / samples_per_item))
+
+    def _open_symbols(self) -> list[Port]:
+        options = self._options
+        if options.downlink is not None:
+            return devices.split(self, zeromq.pull_source(SAMPLE_BYTES, options.users, options.downlink), options.users)
+        qpsk = np.exp(0.25j * np.pi * (2 * np.random.default_rng(1).integers(4, size=4099 * options.users) + 1))
+        source = blocks.vector_source_c(qpsk.tolist(), True, options.users)
+        if options.device not in REAL_DEVICES:
+            share = options.subcarriers / (options.subcarriers + options.cyclic_prefix)
+            source = devices.paced(self, source, options.users, options.sample_rate * share)
+        return devices.split(self, source, options.users)
+
+
+def parse(arguments: Optional[Sequence[str]] = None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    devices.add_arguments(parser)
+    add = parser.add_argument_group("receiver").add_argument
+    add("--rx-gain", type=float, default=0, help="in dB (default: 0)")
+    add("--rx-antenna", help="the receive port's name")
+    add("--source", help="with zeromq, the address of a PUSH socket with tags; with file, complex float32 with the channels interleaved")
+    add = parser.add_argument_group("station").add_argument
+    add("--channels", type=at_least(1, int), default=2, help="radio.channelCount, or array.chains (default: 2)")
+    add("--users", type=at_least(1, int), help="band.pilots (default: one per channel)")
+    add("--subbands", type=at_least(1, int), default=1, help="band.subbands (default: 1)")
+    add("--samples", default="tcp://127.0.0.1:5555", help="radio.samplesAddress, to bind (default: %(default)s)")
+    add("--control", default="tcp://127.0.0.1:5556", help="radio.controlAddress, to bind (default: %(default)s)")
+    add = parser.add_argument_group("downlink").add_argument
+    add("--downlink", help="the address of a PUSH socket with vectors of one unit-power symbol per user (default: random QPSK)")
+    add("--subcarriers", type=at_least(1, int), help="of the OFDM downlink (default: 1 for one subband, else a multiple of them from 64)")
+    add("--cyclic-prefix", type=at_least(0, int), help="in samples (default: an eighth of the subcarriers)")
+    add = parser.add_argument_group("timing").add_argument
+    add("--clock", choices=["device", "count", "monotonic"],
+        help="what the samples' time is: the device's clock (default for uhd), their count (default otherwise) or this host's clock")
+    add("--receive-buffer-ms", type=at_least(0), help="with --clock count, the most that the device and its driver can hold")
+    add("--transmit-buffer-ms", type=at_least(0), help="the most that the driver and the device hold on the way to the antenna")
+    options = parser.parse_args(arguments)
+    devices.check_arguments(parser, options)
+    complete(parser, options)
+    return options
+
+
+def complete(parser: argparse.ArgumentParser, options: argparse.Namespace) -> None:
+    """Fills in the defaults that depend on other options. A real device's buffers have none, since a guess could be too low."""
+    is_real = options.device in REAL_DEVICES
+    options.users = options.users or options.channels
+    options.clock = options.clock or ("device" if options.device == "uhd" else "count")
+    options.subcarriers = options.subcarriers or (1 if options.subbands == 1 else math.ceil(64 / options.subbands) * options.subbands)
+    options.cyclic_prefix = options.subcarriers // 8 if options.cyclic_prefix is None else options.cyclic_prefix
+    for is_wrong, message in [
+        (not is_real and options.source is None, f"--device {options.device} needs --source"),
+        (not is_real and options.clock == "device", f"--device {options.device} has no clock of its own"),
+        (options.device != "zeromq" and options.clock == "monotonic", "only a zeromq source can tag its samples with this host's clock"),
+        (options.device != "file" and options.clock == "count" and options.receive_buffer_ms is None,
+         "--clock count needs --receive-buffer-ms"),
+        (is_real and options.transmit_buffer_ms is None, f"--device {options.device} needs --transmit-buffer-ms"),
+        ((options.transmit_buffer_ms or 0) > 5000, "--transmit-buffer-ms must be 5000 or less"),
+        (options.subcarriers % options.subbands, "--subcarriers must be a multiple of --subbands"),
+        (options.cyclic_prefix >= options.subcarriers, "--cyclic-prefix must be shorter than --subcarriers"),
+    ]:
+        if is_wrong:
+            parser.error(message)
+    options.receive_buffer_ms = options.receive_buffer_ms or 0
+    options.transmit_buffer_ms = options.transmit_buffer_ms or 0
+
+
+if __name__ == "__main__":
+    chosen = parse()
+    devices.run_until_signalled(lambda: BaseStation(chosen).begin())

@@ -1,0 +1,76 @@
+"""The block that turns the users' downlink streams into the radio's channels."""
+import time
+from typing import Any, NamedTuple, Optional, Sequence
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import NDArray
+
+LONGEST_HOLD_S = 60.0
+
+
+class Refused(Exception):
+    """A request that cannot be carried out. The status is the word that the controller gets."""
+
+    def __init__(self, status: str, reason: str) -> None:
+        super().__init__(reason)
+        self.status = status
+
+
+class Held(NamedTuple):
+    weights: NDArray[np.complex64]  # channels x users x bins
+    until_s: float
+
+
+class Precoder(gr.sync_block):
+    """One input per user and one output per channel: output c is the sum over k of weights[subband, c, k] times input k.
+
+    An item is a vector of `bins` subcarriers from the lower band edge up, which the subbands share evenly. With one bin the
+    streams are plain samples. The output is zero until weights come, after a refusal, and once the weights have expired.
+    """
+
+    def __init__(self, users: int, channels: int, subbands: int = 1, bins: int = 1) -> None:
+        if bins % subbands:
+            raise ValueError(f"{subbands} subbands cannot share {bins} subcarriers evenly")
+        item = (np.complex64, (bins,))
+        gr.sync_block.__init__(self, "bs_precoder", [item] * users, [item] * channels)
+        self.shape = (subbands, channels, users)
+        self._bins = bins
+        # Swapped whole, so that work() needs no lock.
+        self._held: Optional[Held] = None
+
+    def mute(self) -> None:
+        self._held = None
+
+    def set_weights(self, shape: Sequence[int], values: Sequence[complex], until_s: float) -> None:
+        """Applies weights, in units of full scale, until time.monotonic() reaches `until_s`."""
+        try:
+            weights = self._checked(tuple(shape), np.asarray(values, np.complex64), until_s)
+        except Refused:
+            self.mute()
+            raise
+        per_bin = np.repeat(weights.transpose(1, 2, 0), self._bins // self.shape[0], axis=2)
+        self._held = Held(per_bin, min(until_s, time.monotonic() + LONGEST_HOLD_S))
+
+    def work(self, input_items: Any, output_items: Any) -> int:
+        held = self._held
+        if held is not None and time.monotonic() < held.until_s:
+            streams = np.stack(input_items)
+            for output, weights in zip(output_items, held.weights):
+                np.einsum("kb,knb->nb", weights, streams, out=output)
+        else:
+            for output in output_items:
+                output[:] = 0
+        return len(output_items[0])
+
+    def _checked(self, shape: tuple[int, ...], values: NDArray[np.complex64], until_s: float) -> NDArray[np.complex64]:
+        if shape != self.shape or values.size != np.prod(self.shape):
+            raise Refused("wrong-shape", f"{values.size} weights of shape {shape} came, but the precoder takes {self.shape}")
+        if not np.isfinite(values).all():
+            raise Refused("not-finite", "a weight is NaN or infinite")
+        weights = values.reshape(self.shape)
+        if (np.abs(weights.astype(complex)) ** 2).sum(axis=2).mean(axis=0).max() > 1.001:
+            raise Refused("over-full-scale", "the weights drive a channel above full scale")
+        if not time.monotonic() < until_s:
+            raise Refused("stale", "the weights expired on their way")
+        return weights

@@ -1,0 +1,70 @@
+using System.Numerics;
+using BsController.Model;
+
+namespace BsController.HardwareAbstraction;
+
+/// <summary>
+/// Tells a mirrored channel from a sound one. Mirroring moves each pilot onto another's comb, so the combs look right. But it reverses
+/// the chirp, which shows in the curvature of the phase over the tones, whatever a user's delay, carrier offset and phase.
+/// </summary>
+internal sealed class ChirpDirection(PilotWaveform waveform)
+{
+    private readonly Complex[] phasors = [.. Enumerable.Range(0, waveform.Samples).Select(at => ComplexMath.Phasor(-(double)at / waveform.Samples))];
+    private readonly Complex[] block = new Complex[waveform.Tones];
+    private readonly Complex[] tones = new Complex[waveform.Tones];
+
+    // Over this many tones the chirp's second difference is about a quarter turn.
+    private readonly int lag = Math.Max(1, (int)Math.Round(Math.Sqrt(waveform.Tones / 4.0)));
+
+    /// <summary>Near 1 for clean pilots, near -1 for mirrored ones, and 0 on average for noise.</summary>
+    /// <param name="period">Samples × channels × (I, Q).</param>
+    public double Measure(ReadOnlySpan<float> period, int channels, int channel)
+    {
+        var (strongest, most) = (1, 0.0);
+        for (var comb = 1; comb < waveform.Repeats; comb++)
+        {
+            var power = Fold(period, channels, channel, comb);
+            (strongest, most) = power > most ? (comb, power) : (strongest, most);
+        }
+
+        Fold(period, channels, channel, strongest);
+        var count = waveform.Tones;
+        for (var tone = 0; tone < count; tone++)
+        {
+            var cycles = (tone + count - (count / 2)) % count;
+            tones[tone] = 0;
+            for (var at = 0; at < count; at++)
+            {
+                tones[tone] += block[at] * phasors[cycles * at % count * waveform.Repeats];
+            }
+        }
+
+        var (curvature, size) = (0.0, 0.0);
+        for (var tone = lag; tone < count - lag; tone++)
+        {
+            var product = tones[tone - lag] * tones[tone + lag] * (tones[tone] * tones[tone]).Conjugate();
+            (curvature, size) = (curvature + product.Imaginary, size + product.Magnitude);
+        }
+
+        return double.IsFinite(curvature / size) ? curvature / size : 0;
+    }
+
+    /// <summary>Adds up the repeats of one comb into <see cref="block"/>, and returns its power.</summary>
+    private double Fold(ReadOnlySpan<float> period, int channels, int channel, int comb)
+    {
+        Array.Clear(block);
+        for (var sample = 0; sample < phasors.Length; sample++)
+        {
+            var at = 2 * ((sample * channels) + channel);
+            block[sample % block.Length] += new Complex(period[at], period[at + 1]) * phasors[comb * sample % phasors.Length];
+        }
+
+        double power = 0;
+        foreach (var value in block)
+        {
+            power += value.Power();
+        }
+
+        return power;
+    }
+}

@@ -1,0 +1,223 @@
+namespace BsController.HardwareAbstraction;
+
+/// <summary>The two sockets. No call waits, and what is received stays valid until the next call.</summary>
+internal interface IRadioTransport : IDisposable
+{
+    /// <summary>False while nobody listens. Nothing is kept for later.</summary>
+    bool TrySend(ReadOnlySpan<byte> request);
+
+    bool TryReceiveReply(out ReadOnlySpan<byte> reply);
+
+    bool TryReceiveFrame(out ReadOnlySpan<byte> frame);
+}
+
+/// <summary>The link thread's side of the driver: it serves the slot thread's requests, and keeps measuring the radio between them.</summary>
+internal sealed class RadioLink
+{
+    private const double ProbePauseSeconds = 0.1;
+    private const double LongestProbeSeconds = 5;
+    private const int MostMessagesPerPump = 32;
+    private readonly GnuRadioSetup setup;
+    private readonly IRadioTransport transport;
+    private readonly TimeProvider time;
+    private readonly SampleStream stream;
+    private readonly ChannelMonitor monitor;
+    private readonly Fence capture;
+    private readonly Fence probe;
+    private readonly DelayMeter delay = new();
+    private readonly PmtWriter writer = new();
+    private readonly float[] weights;
+    private readonly Fault noReplies;
+    private readonly Fault noSamples;
+    private RadioReply? reply;
+    private Fault? replyTrouble;
+    private long repliedAt;
+    private long? unansweredSince;
+    private long? frameAt;
+    private long? probedAt;
+    private long lastMessageId;
+    private long requestNumber;
+    private long awaitedMessageId;
+    private long staleCaptures;
+    private int restarts;
+
+    public RadioLink(GnuRadioSetup setup, IRadioTransport transport, TimeProvider time)
+    {
+        (this.setup, this.transport, this.time) = (setup, transport, time);
+        (Exchange, stream, monitor, capture, probe) = (new(setup), new(setup, OnPeriod), new(setup.Waveform, setup.Map), new(setup), new(setup));
+        weights = new float[Exchange.WeightParts];
+        noReplies = RadioFaults.Lost("replies", "controlAddress", setup.ControlAddress);
+        noSamples = RadioFaults.Lost("samples", "samplesAddress", setup.SamplesAddress);
+        Status = new(noReplies);
+    }
+
+    public RadioExchange Exchange { get; }
+
+    public LinkStatus Status { get; }
+
+    /// <summary>Does all that can be done now. False if there was nothing.</summary>
+    public bool Pump()
+    {
+        var work = 0;
+        if (Exchange.TryTake(ref requestNumber, out var request, weights))
+        {
+            Serve(request);
+            work++;
+        }
+
+        for (; work < MostMessagesPerPump && transport.TryReceiveReply(out var bytes); work++)
+        {
+            OnReply(bytes);
+        }
+
+        for (; work < MostMessagesPerPump && transport.TryReceiveFrame(out var bytes); work++)
+        {
+            frameAt = time.GetTimestamp();
+            stream.Add(bytes);
+        }
+
+        if (IsProbeDue())
+        {
+            probedAt = time.GetTimestamp();
+            Raise(probe, probedAt.Value);
+        }
+
+        Publish();
+        return work > 0;
+    }
+
+    private void Serve(RadioRequest request)
+    {
+        capture.Lower();
+        awaitedMessageId = request.Action == RadioAction.Capture ? 0 : ++lastMessageId;
+        var isSent = request.Action switch
+        {
+            RadioAction.Capture => Raise(capture, request.Timestamp),
+            RadioAction.Mute => Send(writer.Request(awaitedMessageId, "mute"u8)),
+            _ => reply is { } latest && SendWeights(latest, request.Timestamp),
+        };
+        if (!isSent)
+        {
+            Exchange.Complete(requestNumber, noReplies);
+        }
+    }
+
+    private bool SendWeights(RadioReply latest, long expiry)
+    {
+        // The flowgraph read its clock before the reply arrived, so the weights expire there no later than they do here.
+        var shape = setup.Shape;
+        return Send(writer.Request(awaitedMessageId, "weights"u8)
+            .Key("run"u8).Count(latest.Run)
+            .Key("until_s"u8).Real(latest.HostSeconds + time.GetElapsedTime(repliedAt, expiry).TotalSeconds)
+            .Key("shape"u8).Tuple(3).Count(shape.Subbands).Count(shape.Channels).Count(shape.Users)
+            .Key("weights"u8).Complex64Vector(weights));
+    }
+
+    private bool Raise(Fence fence, long moment)
+    {
+        var now = time.GetTimestamp();
+        fence.Raise(++lastMessageId, now, time.GetElapsedTime(now, moment).TotalSeconds);
+        var isSent = Send(writer.Request(lastMessageId, "time"u8));
+        if (!isSent)
+        {
+            fence.Lower();
+        }
+
+        return isSent;
+    }
+
+    private bool Send(PmtWriter dictionary)
+    {
+        unansweredSince ??= time.GetTimestamp();
+        return transport.TrySend(dictionary.Nil().Bytes);
+    }
+
+    private bool IsProbeDue() => probedAt is not { } at || SecondsSince(at) >= (
+        probe.IsAnswered ? LongestProbeSeconds + (2 * setup.Waveform.DurationSeconds)
+        : probe.MessageId != 0 ? setup.TimeoutSeconds
+        : delay.IsFull || unansweredSince is not null ? ProbePauseSeconds
+        : 0);
+
+    private void OnReply(ReadOnlySpan<byte> bytes)
+    {
+        unansweredSince = null;
+        try
+        {
+            var message = Pmt.Parse(bytes);
+            if (RadioProtocol.HasOurVersion(message))
+            {
+                Hear(RadioReply.From(message));
+                return;
+            }
+
+            replyTrouble = RadioFaults.WrongVersion;
+        }
+        catch (InvalidDataException)
+        {
+            replyTrouble = RadioFaults.DamagedReply;
+        }
+    }
+
+    private void Hear(RadioReply heard)
+    {
+        if (reply is { } earlier && earlier.Run != heard.Run)
+        {
+            restarts++;
+            delay.Clear();
+            probe.Lower();
+        }
+
+        replyTrouble = heard.Shape == setup.Shape ? null
+            : heard.Shape == reply?.Shape && replyTrouble is not null ? replyTrouble
+            : RadioFaults.WrongShape(heard.Shape, setup.Shape);
+        (reply, repliedAt) = (heard, time.GetTimestamp());
+        capture.Hear(heard);
+        probe.Hear(heard);
+        if (heard.Id == awaitedMessageId && awaitedMessageId != 0)
+        {
+            // A mute must find the drain time of the flowgraph that it muted.
+            Publish();
+            Exchange.Complete(requestNumber, heard.Refusal);
+            awaitedMessageId = 0;
+        }
+    }
+
+    private void OnPeriod(long run, long firstSample, ReadOnlySpan<float> period)
+    {
+        if (capture.Admits(run, firstSample))
+        {
+            period.CopyTo(Exchange.Period);
+            Exchange.FirstSample = firstSample;
+            Exchange.Complete(requestNumber, null);
+            capture.Lower();
+        }
+        else if (capture.MessageId != 0)
+        {
+            staleCaptures++;
+        }
+
+        if (probe.Admits(run, firstSample))
+        {
+            delay.Add(SecondsSince(probe.RaisedAt) - setup.Waveform.DurationSeconds);
+            probe.Lower();
+        }
+
+        monitor.Add(period);
+    }
+
+    private void Publish()
+    {
+        var isAnswering = (reply is not null || replyTrouble is not null) && !(unansweredSince is { } since && SecondsSince(since) > setup.TimeoutSeconds);
+        var isStreaming = frameAt is { } at && SecondsSince(at) <= setup.TimeoutSeconds;
+        var drainSeconds = reply?.DrainSeconds ?? 0;
+
+        // A stock flowgraph has no control socket, and what is wrong with its stream says more than that.
+        Status.Trouble = (isStreaming ? stream.Trouble : null) ?? (!isAnswering ? noReplies : !isStreaming ? noSamples : replyTrouble);
+        (Status.IsAnswering, Status.IsStreaming, Status.IsMeasured) = (isAnswering, isStreaming, delay.IsFull);
+        (Status.DelaySeconds, Status.DrainSeconds) = (delay.MedianSeconds + drainSeconds, drainSeconds);
+        (Status.Restarts, Status.Gaps, Status.StaleCaptures) = (restarts + stream.ClockResets, stream.Gaps, staleCaptures);
+        Status.ChannelWarnings = isStreaming ? monitor.Warnings : [];
+    }
+
+    private double SecondsSince(long timestamp) => time.GetElapsedTime(timestamp).TotalSeconds;
+}
