@@ -6,6 +6,7 @@ namespace BsController.Setup;
 /// <summary>The board that is emulated when the configuration describes none. It fits any array and any book.</summary>
 internal static class GeneratedBoard
 {
+    public const string Name = "generated";
     private const int ClockHz = 25_000_000;
 
     public static BoardDescription For(StationSize size, bool fixedSubarrays)
@@ -18,7 +19,7 @@ internal static class GeneratedBoard
         FieldDescription selection = new() { Kind = FieldKind.ChainBinary, Offset = size.PhaseBits, Width = selectionBits, Stride = stride };
         return new()
         {
-            Name = "generated",
+            Name = Name,
             GpioChip = "emulated",
             OutputEnable = new() { Line = 2, ActiveLow = true },
             Transmit = new() { Line = 3, ActiveLow = false },

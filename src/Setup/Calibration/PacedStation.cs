@@ -1,0 +1,54 @@
+using BsController.Engine;
+using BsController.HardwareAbstraction;
+
+namespace BsController.Setup;
+
+/// <summary>A station on real devices for a command-line tool. Slots run, about a period apart, only while there is a command or a job.</summary>
+internal sealed class PacedStation(StationInputs inputs, TimeProvider time) : ICommandRunner, IDisposable
+{
+    private static readonly TimeSpan WatchdogPeriod = TimeSpan.FromMilliseconds(100);
+
+    public Station Station { get; } = new(inputs, time);
+
+    public Task RunAsync(Func<ControlEngine, Command> build, CancellationToken cancellation) => RunAsync(build(Station.Engine), () => true, cancellation);
+
+    public async Task RunAsync(MaintenanceJob job, CancellationToken cancellation)
+    {
+        await RunAsync(Command.Maintain(job), () => job.IsFinished, cancellation);
+        cancellation.ThrowIfCancellationRequested();
+        if (job.Failure is { } fault)
+        {
+            throw new DeviceException(fault);
+        }
+    }
+
+    public void Dispose()
+    {
+        Station.Engine.Shutdown();
+        Station.Dispose();
+    }
+
+    private async Task RunAsync(Command command, Func<bool> isDone, CancellationToken cancellation)
+    {
+        var watchdog = new Watchdog(Station.Engine, time);
+        await using var timer = time.CreateTimer(_ => watchdog.Check(), null, WatchdogPeriod, WatchdogPeriod);
+        Station.Post(command);
+        await Task.Factory.StartNew(RunSlots, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        if (command.Refusal is { } fault)
+        {
+            throw new DeviceException(fault);
+        }
+
+        void RunSlots()
+        {
+            do
+            {
+                var started = time.GetTimestamp();
+                Station.Engine.RunSlot();
+                var restMs = 1e3 * (Station.Engine.Settings.Schedule.SlotSeconds - time.GetElapsedTime(started).TotalSeconds);
+                Thread.Sleep((int)Math.Max(Math.Ceiling(restMs), 0));
+            }
+            while (command.Refusal is null && !isDone() && !cancellation.IsCancellationRequested);
+        }
+    }
+}
