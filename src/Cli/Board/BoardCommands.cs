@@ -4,5 +4,5 @@ namespace BsController.Cli;
 
 internal static class BoardCommands
 {
-    public static Command[] Create(Terminal terminal) => terminal is null ? [] : [];
+    public static Command[] Create(Terminal terminal) => [new SelfTestCommand(terminal), new CalibrateCommand(terminal)];
 }

@@ -7,7 +7,7 @@ namespace BsController.Simulation;
 /// <summary>Plugs a driver into an emulated board, through the same two classes that lead to a real one.</summary>
 internal sealed class EmulatedPorts(EmulatedBoard board) : IBoardPorts
 {
-    public GpioController Gpio { get; } = new(new EmulatedGpio(board));
+    public GpioController Gpio { get; } = new(new EmulatedGpio(board.Drive));
 
     public bool HidesWriteErrors => false;
 
@@ -34,8 +34,8 @@ internal sealed class EmulatedSpi(IEmulatedChips chips, SpiDescription spi) : Sp
     public override void TransferFullDuplex(ReadOnlySpan<byte> writeBuffer, Span<byte> readBuffer) => chips.Exchange(writeBuffer, readBuffer);
 }
 
-/// <summary>A GPIO chip of outputs only.</summary>
-internal sealed class EmulatedGpio(EmulatedBoard board) : GpioDriver
+/// <summary>A GPIO chip of outputs only, which passes on each line and level that is written.</summary>
+internal sealed class EmulatedGpio(Action<int, bool> drive) : GpioDriver
 {
     private readonly bool[] isHigh = new bool[1024];
 
@@ -63,7 +63,7 @@ internal sealed class EmulatedGpio(EmulatedBoard board) : GpioDriver
     protected override void Write(int pinNumber, PinValue value)
     {
         isHigh[pinNumber] = (bool)value;
-        board.Drive(pinNumber, (bool)value);
+        drive(pinNumber, (bool)value);
     }
 
     protected override WaitForEventResult WaitForEvent(int pinNumber, PinEventTypes eventTypes, CancellationToken cancellationToken) =>

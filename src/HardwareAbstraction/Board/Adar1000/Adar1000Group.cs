@@ -73,14 +73,17 @@ internal sealed class Adar1000Group : IBoardPart
         }
     }
 
-    public void StageSafe()
+    public void StageSafe() => StageDisabled(phase: 0);
+
+    /// <summary>Stages one phase for every channel, without enabling any.</summary>
+    public void StageDisabled(int phase)
     {
         isSafeStaged = true;
         foreach (var chip in chips)
         {
             for (var channel = 0; channel < Adar1000Chip.Channels; channel++)
             {
-                chip.Stage(channel, 0);
+                chip.Stage(channel, phase);
             }
         }
     }

@@ -48,14 +48,13 @@ internal sealed record BoardDescription : IValidated
     [Range(0, ushort.MaxValue)]
     public IReadOnlyList<int>? PhaseCodes { get; init; }
 
-    [Description("The PIN-diode word of the safe state, in hexadecimal.")]
+    [Description("The PIN-diode word of the safe state, in hex (0x1F) or binary (0b11111).")]
     public string SafeWord { get; init; } = "0x0";
 
-    public UInt128? ParseSafeWord()
-    {
-        var digits = SafeWord.AsSpan(SafeWord.StartsWith("0x", StringComparison.OrdinalIgnoreCase) ? 2 : 0);
-        return UInt128.TryParse(digits, NumberStyles.AllowHexSpecifier, null, out var word) ? word : null;
-    }
+    public UInt128? ParseSafeWord() => SafeWord is ['0', ('x' or 'b') and var radix, .. var digits]
+        && UInt128.TryParse(digits, radix == 'x' ? NumberStyles.AllowHexSpecifier : NumberStyles.AllowBinarySpecifier, null, out var word)
+        ? word
+        : null;
 
     /// <summary>Each SPI device, with the path of its field.</summary>
     public IEnumerable<(string Field, SpiDescription Spi)> SpiDevices() =>
@@ -67,7 +66,7 @@ internal sealed record BoardDescription : IValidated
         problems.Require(!string.IsNullOrWhiteSpace(Name), "name", "must not be empty");
         problems.Require(!string.IsNullOrWhiteSpace(GpioChip), "gpioChip", "must not be empty");
         problems.Require(ShiftChains.Count > 0, "shiftChains", "needs at least one chain");
-        problems.Require(ParseSafeWord() is not null, "safeWord", $"must be a hexadecimal number of up to 128 bits, not '{SafeWord}'");
+        problems.Require(ParseSafeWord() is not null, "safeWord", $"must be up to 128 bits after 0x or 0b, not {Wording.Quote(SafeWord)}");
         problems.Require(PhaseCodes?.Distinct().Count() == PhaseCodes?.Count, "phaseCodes", "gives two steps the same code");
         WiringRules.Check(this, problems);
     }

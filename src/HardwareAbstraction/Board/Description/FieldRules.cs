@@ -38,8 +38,25 @@ internal static class FieldRules
         }
     }
 
+    /// <param name="needsSwitchWords">Real diodes take no made-up words.</param>
+    public static void CheckBook(BoardDescription board, int antennas, PatternBook book, bool needsSwitchWords, Problems problems)
+    {
+        if (needsSwitchWords && !book.HasSwitchWords)
+        {
+            problems.Add("", $"has no switch words, and board '{board.Name}' needs the PIN-diode word of every state");
+            return;
+        }
+
+        var widest = Enumerable.Range(0, book.Count).MaxBy(book.SwitchWord);
+        var (bits, room) = (BitsOf(book.SwitchWord(widest)), WordBits(board, antennas));
+        problems.Require(
+            bits <= room, "", $"the switch word of state '{book.States[widest].Name}' has {bits} bits, and board '{board.Name}' has room for {room}");
+    }
+
+    public static int BitsOf(UInt128 value) => FieldDescription.MaxWordBits - (int)UInt128.LeadingZeroCount(value);
+
     /// <summary>The widest PIN-diode word that every antenna can take.</summary>
-    public static int WordBits(BoardDescription board, int antennas)
+    private static int WordBits(BoardDescription board, int antennas)
     {
         var bits = new int[antennas];
         foreach (var field in board.ShiftChains.SelectMany(chain => chain.Fields).Where(field => field.Kind == FieldKind.Pattern))
@@ -52,8 +69,6 @@ internal static class FieldRules
 
         return bits.Min();
     }
-
-    public static int BitsOf(UInt128 value) => FieldDescription.MaxWordBits - (int)UInt128.LeadingZeroCount(value);
 
     private static void CheckOutputs(ShiftChainDescription chain, int antennas, Problems problems)
     {

@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.ComponentModel.DataAnnotations;
+using System.Text.Json;
 using BsController.Model;
 
 namespace BsController.HardwareAbstraction;
@@ -94,6 +95,9 @@ internal sealed record FieldDescription : IValidated
 
     [Description("Whether a 1 drives its output low.")]
     public bool Inverted { get; init; }
+
+    /// <summary>As the configuration spells it.</summary>
+    public string KindName => JsonNamingPolicy.CamelCase.ConvertName(Kind.ToString());
 
     /// <summary>Each antenna that the field serves in an array of that many, with its lowest output.</summary>
     public IEnumerable<(int Antenna, int Output)> Places(int antennas) => Enumerable

@@ -14,13 +14,12 @@ internal sealed class BoardDriver : IFrontEnd
     private readonly IBoardPart[] parts;
     private readonly bool[] isReady;
     private readonly bool needsSwitchWords;
-    private readonly int wordBits;
+    private readonly int antennas;
     private readonly long settleTicks;
     private bool isTransmitting;
     private bool isDisposed;
 
     /// <summary>Takes over the ports and claims the lines, all inactive. Nothing is sent before <see cref="Start"/>.</summary>
-    /// <param name="needsSwitchWords">Real diodes take no made-up words.</param>
     /// <exception cref="DeviceException">A line cannot be had.</exception>
     public BoardDriver(BoardDescription board, StationSize size, IBoardPorts ports, TimeProvider time, bool needsSwitchWords)
     {
@@ -42,7 +41,7 @@ internal sealed class BoardDriver : IFrontEnd
         phaseShifters = [.. board.Adar1000.Select(group => new Adar1000Group(group, size, ports))];
         parts = [.. Chains, .. phaseShifters];
         isReady = new bool[parts.Length];
-        wordBits = FieldRules.WordBits(board, size.Antennas);
+        antennas = size.Antennas;
         settleTicks = (long)Math.Ceiling(board.SettleUs * 1e-6 * time.TimestampFrequency);
         Timing = new(CommitSeconds(part => part is not ShiftChain chain || chain.Description.Fields.Any(IsAnalog)), CommitSeconds(_ => true));
 
@@ -66,19 +65,7 @@ internal sealed class BoardDriver : IFrontEnd
         return MakeSafe() ?? Array.Find(resetFaults, fault => fault is not null);
     }
 
-    public void CheckBook(PatternBook book, Problems problems)
-    {
-        if (needsSwitchWords && !book.HasSwitchWords)
-        {
-            problems.Add("", $"has no switch words, and board '{Board.Name}' needs the PIN-diode word of every state");
-            return;
-        }
-
-        var widest = Enumerable.Range(0, book.Count).MaxBy(book.SwitchWord);
-        var bits = FieldRules.BitsOf(book.SwitchWord(widest));
-        problems.Require(
-            bits <= wordBits, "", $"the switch word of state '{book.States[widest].Name}' has {bits} bits, and board '{Board.Name}' has room for {wordBits}");
-    }
+    public void CheckBook(PatternBook book, Problems problems) => FieldRules.CheckBook(Board, antennas, book, needsSwitchWords, problems);
 
     public Fault? Commit(AnalogState state, PatternBook book)
     {
@@ -91,7 +78,7 @@ internal sealed class BoardDriver : IFrontEnd
     }
 
     /// <summary>Latches what the parts have staged, and leaves the output enable as it is.</summary>
-    public Fault? CommitStaged() => Guard(gate.Refusal ?? SendAndVerify(stopAtFault: true) ?? gate.Refusal ?? Latch());
+    public Fault? CommitStaged() => Guard(gate.Refusal ?? SendAndVerify(stopAtFault: true) ?? gate.Refusal ?? Latch(stopAtFault: true));
 
     /// <summary>For a self-test, after a good <see cref="CommitStaged"/>.</summary>
     public Fault? EnableOutputs() => Guard(gate.Enable());
@@ -124,7 +111,7 @@ internal sealed class BoardDriver : IFrontEnd
             part.StageSafe();
         }
 
-        var (busFault, latchFault) = (SendAndVerify(stopAtFault: false), Latch());
+        var (busFault, latchFault) = (SendAndVerify(stopAtFault: false), Latch(stopAtFault: false));
         Forget();
         return lineFault ?? busFault ?? latchFault;
     }
@@ -166,12 +153,12 @@ internal sealed class BoardDriver : IFrontEnd
     }
 
     /// <summary>Latches the parts that are ready, unless their line would also latch one that failed.</summary>
-    private Fault? Latch()
+    private Fault? Latch(bool stopAtFault)
     {
         Fault? first = null;
         foreach (var latch in latches)
         {
-            var (isWanted, isBarred) = (false, false);
+            var (isWanted, isBarred) = (false, stopAtFault && first is not null);
             for (var i = 0; i < parts.Length; i++)
             {
                 isWanted |= parts[i].LatchLine == latch && isReady[i];
@@ -183,7 +170,7 @@ internal sealed class BoardDriver : IFrontEnd
 
         for (var i = 0; i < parts.Length; i++)
         {
-            Note(isReady[i] ? parts[i].Load() : null, ref first);
+            Note(isReady[i] && !(stopAtFault && first is not null) ? parts[i].Load() : null, ref first);
         }
 
         SettledAt = time.GetTimestamp() + settleTicks;

@@ -4,15 +4,20 @@ namespace BsController.HardwareAbstraction;
 
 /// <summary>One antenna's share of a field.</summary>
 /// <param name="Output">Its lowest output.</param>
-internal readonly record struct FieldPlace(FieldDescription Field, int Antenna, int Output);
+internal readonly record struct FieldPlace(FieldDescription Field, int Antenna, int Output)
+{
+    public int OutputOf(int bit) => Output + (Field.BitOrder == BitOrder.LsbFirst ? bit - Field.FirstBit : Field.FirstBit + Field.Width - 1 - bit);
+}
 
 /// <summary>Turns a state into the bytes of one chain, in the order sent: the farthest chip first, QH in the top bit.</summary>
 internal sealed class FramePacker
 {
     private readonly FieldPlace[] places;
     private readonly int[]? phaseCodes;
-    private readonly byte[] blank;
     private readonly UInt128 safeWord;
+
+    // The padding, and every field at zero with its inversion.
+    private readonly byte[] blank;
 
     public FramePacker(BoardDescription board, ShiftChainDescription chain, int antennas)
     {
@@ -27,9 +32,6 @@ internal sealed class FramePacker
     }
 
     public IReadOnlyList<FieldPlace> Places => places;
-
-    /// <summary>Every field at zero, with its inversion, and the padding.</summary>
-    public ReadOnlySpan<byte> Blank => blank;
 
     public static bool LevelAt(ReadOnlySpan<byte> frame, int output) => ((frame[^(1 + (output / 8))] >> (output % 8)) & 1) != 0;
 

@@ -1,0 +1,73 @@
+using System.CommandLine;
+using BsController.Model;
+using BsController.Setup;
+
+namespace BsController.Cli;
+
+internal sealed class CalibrateCommand : Command
+{
+    private const double WeakAntennaDb = -10;
+    private readonly Terminal terminal;
+    private readonly Option<string> config = Flags.Config();
+    private readonly Option<bool> json = Flags.Json();
+    private readonly Option<double?> angle = Flags.Number("--angle-deg", "Where the source stands, instead of calibration.sourceAngleDeg.", -89, 89);
+    private readonly Option<string> import = new("--import") { Description = "Take the gains from a table instead of measuring them.", HelpName = "csv" };
+    private readonly Option<string> output = new("--out") { Description = "Where to save, instead of where the service looks.", HelpName = "file" };
+
+    public CalibrateCommand(Terminal terminal)
+        : base("calibrate", "Measures the gain and phase of each antenna and chain against a source at a known angle, and saves them.")
+    {
+        this.terminal = terminal;
+        foreach (var option in (Option[])[config, angle, import, output, json])
+        {
+            Add(option);
+        }
+
+        SetAction(async (parsed, cancellation) =>
+        {
+            var (file, path) = await Task.Run(() => RunOfflineAsync(parsed, cancellation), cancellation);
+            Print(file, path, parsed.GetValue(json));
+        });
+    }
+
+    /// <summary>Opens the devices itself, so the service must be stopped. It never reads the old file, which may be the damaged one.</summary>
+    private async Task<(CalibrationFile File, string Path)> RunOfflineAsync(ParseResult parsed, CancellationToken cancellation)
+    {
+        var station = ConfigFile.Load(parsed.GetValue(config));
+        Flags.CheckWritable(output.Name, parsed.GetValue(output));
+        var path = Path.GetFullPath(parsed.GetValue(output) ?? Calibrator.PathFor(station, null)
+            ?? throw new InputException("Give --out, or set calibration.file."));
+        var calibrator = new Calibrator(station, path, TimeProvider.System);
+        if (parsed.GetValue(import) is { } table)
+        {
+            return parsed.GetValue(angle) is null ? (calibrator.Import(table), path) : throw new InputException("--import takes no --angle-deg.");
+        }
+
+        var inputs = StationInputs.Load(station);
+        ICommandRunner runner = station.IsSimulated ? new VirtualStation(inputs) : new PacedStation(inputs, TimeProvider.System);
+        using var owner = (IDisposable)runner;
+        terminal.Error.WriteLine($"Measuring against {(station.Radio.IsSimulated ? "a simulated" : "the")} source at "
+            + $"{parsed.GetValue(angle) ?? station.Calibration.SourceAngleDeg}°...");
+        return (await calibrator.RunAsync(runner, parsed.GetValue(angle), cancellation), path);
+    }
+
+    private void Print(CalibrationFile file, string path, bool asJson)
+    {
+        foreach (var (antenna, gain) in file.Antennas.Index().Where(antenna => antenna.Item.GainDb < WeakAntennaDb))
+        {
+            terminal.Error.WriteLine($"Antenna {antenna} is {-gain.GainDb:F0} dB below the mean: check its wiring.");
+        }
+
+        if (asJson)
+        {
+            terminal.WriteJson(new { Path = path, file.Board, file.CarrierHz, file.MadeAt, file.Origin, file.Antennas, file.Receive, file.Transmit });
+            return;
+        }
+
+        terminal.WriteTable(["Part", "Index", "Gain (dB)", "Phase (°)"], [.. Rows("antenna", file.Antennas), .. Rows("receive", file.Receive), .. Rows("transmit", file.Transmit)]);
+        terminal.Out.WriteLine(Terminal.Printable($"The calibration was {file.Origin}. It is saved in {path}."));
+
+        static IEnumerable<string[]> Rows(string part, IReadOnlyList<StoredGain> gains) =>
+            gains.Select((gain, index) => new[] { part, $"{index}", $"{gain.GainDb:F2}", $"{gain.PhaseDeg:F1}" });
+    }
+}

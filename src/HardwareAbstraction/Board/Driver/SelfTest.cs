@@ -1,0 +1,132 @@
+namespace BsController.HardwareAbstraction;
+
+internal enum CheckOutcome
+{
+    Passed,
+    Failed,
+
+    /// <summary>The board's wiring allows no verdict.</summary>
+    Unverified,
+}
+
+internal sealed record CheckResult(string Check, CheckOutcome Outcome, string Detail)
+{
+    public static CheckResult Of(string check, Fault? fault, string detail, bool isVerified = true) => fault is null
+        ? new(check, isVerified ? CheckOutcome.Passed : CheckOutcome.Unverified, detail)
+        : new(check, CheckOutcome.Failed, $"{fault.Cause} {fault.Remedy}");
+}
+
+/// <summary>One bit of one antenna's value, which a walk has inverted in the safe word.</summary>
+internal sealed record WalkStep(string Chain, string Field, int Antenna, int Bit, int Output, bool IsHigh);
+
+/// <summary>Brings up a board that has been sent nothing yet. It never selects transmit, and ends in the safe state.</summary>
+/// <param name="probe">Called at each step of the walk with the outputs enabled, for a meter. Without it they stay off throughout.</param>
+internal sealed class SelfTest(BoardDriver driver, TimeProvider time, Action<WalkStep>? probe = null)
+{
+    private const int TimedCommits = 21;
+    private const string NoReadBack = "read-back is not wired";
+
+    /// <summary>The median bus time of a commit that sends everything; null if the test did not get that far.</summary>
+    public double? MeasuredSeconds { get; private set; }
+
+    public List<CheckResult> Run(CancellationToken cancellation)
+    {
+        List<CheckResult> results = [.. driver.Chains.Select(MeasureLength)];
+        try
+        {
+            var startFault = driver.Start();
+            results.AddRange(driver.PhaseShifters.SelectMany(group => group.Description.Chips.Select(chip => CheckScratchpad(group, chip.Address))));
+            results.Add(CheckResult.Of("safe word", startFault, "sent to every device, with the outputs off"));
+            if (startFault is null)
+            {
+                results.AddRange(driver.Chains.SelectMany(chain => chain.Description.Fields.Select((_, index) => Walk(chain, index, cancellation))));
+                results.Add(MeasureBusTime(cancellation));
+            }
+        }
+        finally
+        {
+            if (driver.MakeSafe() is { } fault && results.TrueForAll(result => result.Outcome != CheckOutcome.Failed))
+            {
+                results.Add(CheckResult.Of("safe word, at the end", fault, ""));
+            }
+        }
+
+        return results;
+    }
+
+    private static CheckResult MeasureLength(ShiftChain chain)
+    {
+        var (check, expected) = ($"length of '{chain.Description.Name}'", 8 * chain.Description.Chips);
+        if (!chain.Description.ReadBack)
+        {
+            return new(check, CheckOutcome.Unverified, NoReadBack);
+        }
+
+        var fault = chain.MeasureLength(out var bits) ?? (bits == expected ? null
+            : bits is { } length ? BoardFaults.ChainLength(chain.Description, length)
+            : BoardFaults.ReadBackMismatch(chain.Name, "in the marker"));
+        return CheckResult.Of(check, fault, $"{bits} bits");
+    }
+
+    private static CheckResult CheckScratchpad(Adar1000Group group, int address)
+    {
+        var check = $"scratchpad of ADAR1000 {address} on {group.Description.Spi.DeviceName}";
+        return group.Description.ReadBack == Adar1000ReadBack.None
+            ? new(check, CheckOutcome.Unverified, NoReadBack)
+            : CheckResult.Of(check, group.CheckScratchpad(address), "0xA5 and 0x5A read back");
+    }
+
+    private CheckResult Walk(ShiftChain chain, int index, CancellationToken cancellation)
+    {
+        var (field, steps) = (chain.Description.Fields[index], 0);
+        Fault? fault = null;
+        foreach (var place in chain.Packer.Places.Where(place => ReferenceEquals(place.Field, field)))
+        {
+            for (var bit = field.FirstBit; bit < field.FirstBit + field.Width && fault is null; bit++, steps++)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                chain.StageSafe();
+                FramePacker.Flip(chain.Frame, place, UInt128.One << bit);
+                fault = driver.CommitStaged() ?? (probe is null ? null : driver.EnableOutputs());
+                var output = place.OutputOf(bit);
+                (fault is null ? probe : null)?.Invoke(new(chain.Description.Name, field.KindName, place.Antenna, bit, output, FramePacker.LevelAt(chain.Frame, output)));
+            }
+        }
+
+        var safeFault = driver.MakeSafe();
+        var detail = chain.Description.ReadBack ? $"{steps} bits shifted, read back and latched" : $"{steps} bits shifted and latched; {NoReadBack}";
+        return CheckResult.Of($"walk of '{chain.Description.Name}' fields[{index}], {field.KindName}", fault ?? safeFault, detail, chain.Description.ReadBack);
+    }
+
+    /// <summary>Has every device sent anew, with the outputs and the phase shifters' channels off.</summary>
+    private CheckResult MeasureBusTime(CancellationToken cancellation)
+    {
+        var seconds = new double[TimedCommits];
+        for (var commit = 0; commit < seconds.Length; commit++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            foreach (var chain in driver.Chains)
+            {
+                chain.Forget();
+            }
+
+            foreach (var group in driver.PhaseShifters)
+            {
+                group.StageDisabled(phase: commit);
+            }
+
+            var started = time.GetTimestamp();
+            if (driver.CommitStaged() is { } fault)
+            {
+                return CheckResult.Of("bus time", fault, "");
+            }
+
+            seconds[commit] = time.GetElapsedTime(started).TotalSeconds + (driver.Board.SettleUs * 1e-6);
+        }
+
+        MeasuredSeconds = seconds.Order().ElementAt(TimedCommits / 2);
+        var timing = driver.Timing;
+        return new("bus time", CheckOutcome.Passed, $"a full commit took {MeasuredSeconds * 1e6:F0} µs with settling; the description gives "
+            + $"{timing.FullSeconds * 1e6:F0} µs, and {timing.AnalogSeconds * 1e6:F0} µs without patterns");
+    }
+}
