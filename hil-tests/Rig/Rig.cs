@@ -1,0 +1,156 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using System.Runtime.InteropServices;
+using BsController.Model;
+using BsController.Setup;
+
+// There is one real board, and the virtual ones would only starve each other.
+[assembly: CollectionBehavior(DisableTestParallelization = true)]
+
+namespace BsController.Tests;
+
+/// <summary>
+/// What the tests run on: the station whose configuration HIL_RIG names, or else an example board behind a virtual kernel.
+/// Either way the programs run unmodified and make real system calls.
+/// </summary>
+internal sealed class Rig : IDisposable
+{
+    public const string ShiftRegisters = "shift-registers";
+    public const string Adar1000 = "adar1000";
+    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(120);
+    private static readonly string? RealRig = Environment.GetEnvironmentVariable("HIL_RIG") is { Length: > 0 } path ? path : null;
+    private readonly TempFolder folder;
+    private readonly List<RigProcess> processes = [];
+    private readonly Dictionary<string, string> environment = [];
+    private readonly VirtualBoard? board;
+    private readonly VirtualKernel? kernel;
+
+    /// <param name="configure">Changes the configuration for this test. A virtual board is built from the result.</param>
+    /// <param name="example">The virtual rig's board. A real rig has only its own, so it skips the tests of any but the first.</param>
+    public Rig(Func<StationConfig, StationConfig>? configure = null, string example = ShiftRegisters)
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "The rig needs Linux.");
+        Assert.SkipWhen(IsReal && example != ShiftRegisters, "This is a test of an example board, on the virtual rig.");
+        Needs.That(IsReal || NativeLibrary.TryLoad("libgpiod.so.2", out _), "The virtual rig needs libgpiod 1 (Debian 12's libgpiod2).");
+        var compiler = IsReal ? null : Needs.Program("gcc");
+        var config = IsReal ? JsonFile.Read<StationConfig>(RealRig!) : Virtual(example);
+        folder = new();
+
+        // No test may replace a lab's calibration.
+        var calibration = folder.PathOf("calibration.json");
+        if (File.Exists(config.Calibration.File))
+        {
+            File.Copy(config.Calibration.File, calibration);
+        }
+
+        config = config with { Calibration = config.Calibration with { File = calibration }, Control = config.Control with { StartRunning = null } };
+        Config = ConfigFile.Check(configure?.Invoke(config) ?? config);
+        if (compiler is not null)
+        {
+            board = new(Config.FrontEnd.Board!, Config.ToLayout().Size);
+            kernel = new(board, environment["HIL_KERNEL"] = folder.PathOf("kernel"));
+            BuildPreload(compiler);
+        }
+    }
+
+    public static bool IsReal => RealRig is not null;
+
+    /// <summary>What the next program is started with.</summary>
+    public StationConfig Config { get; set; }
+
+    /// <summary>The emulated board, which any thread may read. On a real rig, asking for it skips the test.</summary>
+    public VirtualBoard Board => VirtualOnly(board);
+
+    public VirtualKernel Kernel => VirtualOnly(kernel);
+
+    public string StateDirectory => folder.PathOf("state");
+
+    public static int FreePort()
+    {
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        return ((IPEndPoint)listener.LocalEndpoint).Port;
+    }
+
+    public static Task UntilAsync(Func<bool> holds) => UntilAsync(() => Task.FromResult(holds()), () => "");
+
+    public static async Task UntilAsync(Func<Task<bool>> holds, Func<string> describe)
+    {
+        var started = Stopwatch.GetTimestamp();
+        while (!await holds())
+        {
+            if (Stopwatch.GetElapsedTime(started) > Patience)
+            {
+                Assert.Fail($"The condition never held. {describe()}");
+            }
+
+            await Task.Delay(25, TestContext.Current.CancellationToken);
+        }
+    }
+
+    /// <summary>Starts bs-controller, and waits until it answers.</summary>
+    public async Task<RigService> StartAsync()
+    {
+        var service = Launch();
+        await service.UntilAsync(_ => true);
+        return service;
+    }
+
+    /// <summary>Starts bs-controller without waiting, for a start that is meant to fail.</summary>
+    public RigService Launch()
+    {
+        var (grpc, http) = ($"127.0.0.1:{FreePort()}", $"127.0.0.1:{FreePort()}");
+        return new(Run("bs-controller", "--grpc", grpc, "--http", http, "--state-dir", StateDirectory), $"http://{grpc}", $"http://{http}");
+    }
+
+    /// <summary>Starts a program with the rig's configuration and its devices. It ends with the rig at the latest.</summary>
+    public RigProcess Run(string program, params string[] arguments)
+    {
+        var config = folder.Write($"station-{processes.Count}.json", JsonFile.ToText(Config));
+        processes.Add(new(program, [.. arguments, "--config", config], environment));
+        return processes[^1];
+    }
+
+    /// <summary>Fails the test if, at any moment of it, the virtual board latched an unverified word or was enabled too early.</summary>
+    public void Dispose()
+    {
+        processes.ForEach(process => process.Dispose());
+        kernel?.Dispose();
+        folder.Dispose();
+        Assert.Empty(board?.Violations ?? []);
+    }
+
+    /// <summary>Each system call is a round trip to this process, on a machine that may be busy, so slots are long and the watchdog is patient.</summary>
+    private static StationConfig Virtual(string example)
+    {
+        var config = JsonFile.Read<StationConfig>(Checkout.PathOf($"examples/boards/{example}.json"));
+        return config with
+        {
+            FrontEnd = config.FrontEnd with { Backend = FrontEndBackend.Hardware },
+            Schedule = new() { SlotPeriodUs = 5000, SlotsPerFrame = 20, FramesPerSuperFrame = 5 },
+            Control = config.Control with { WatchdogMs = 30_000 },
+        };
+    }
+
+    private static T VirtualOnly<T>(T? part)
+    {
+        Assert.SkipWhen(part is null, "It looks inside the board or breaks it, which only the virtual rig can.");
+        return part;
+    }
+
+    private void BuildPreload(string compiler)
+    {
+        var library = folder.PathOf("preload.so");
+        string[] arguments = ["-shared", "-fPIC", "-Wall", "-Wextra", "-o", library, Checkout.PathOf("hil-tests/Rig/preload.c")];
+        using var gcc = Process.Start(new ProcessStartInfo(compiler, arguments) { RedirectStandardError = true })!;
+        var complaints = gcc.StandardError.ReadToEnd();
+        gcc.WaitForExit();
+        Assert.True(gcc.ExitCode == 0, complaints);
+
+        // .NET looks functions up in the library that it finds as "libc", and so would miss a mere preload.
+        File.CreateSymbolicLink(folder.PathOf("libc.so"), library);
+        environment["LD_PRELOAD"] = library;
+        environment["LD_LIBRARY_PATH"] = $"{folder.Root}:{Environment.GetEnvironmentVariable("LD_LIBRARY_PATH")}".TrimEnd(':');
+    }
+}

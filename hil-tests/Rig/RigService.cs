@@ -1,0 +1,35 @@
+using System.Text.Json;
+
+namespace BsController.Tests;
+
+/// <summary>A bs-controller on the rig, as an operator reaches it.</summary>
+/// <param name="Server">Its gRPC address, as bsctl's --server takes it.</param>
+internal sealed record RigService(RigProcess Process, string Server, string Http)
+{
+    /// <summary>Runs a bsctl command against it, which must succeed.</summary>
+    public async Task<CliRun> BsctlAsync(params string[] arguments)
+    {
+        var run = await CliRun.Of([.. arguments, "--server", Server]);
+        Assert.True(run.ExitCode == 0, $"bsctl {string.Join(' ', arguments)}: {run.Error}\n{Process.Log}");
+        return run;
+    }
+
+    public async Task<JsonElement> StatusAsync() => (await BsctlAsync("status", "--json")).Json;
+
+    public Task<JsonElement> UntilStateAsync(string state) => UntilAsync(status => status.GetProperty("state").GetString() == state);
+
+    /// <summary>Returns the first status that satisfies a condition. It also waits for the service to begin answering.</summary>
+    public async Task<JsonElement> UntilAsync(Func<JsonElement, bool> holds)
+    {
+        CliRun? run = null;
+        await Rig.UntilAsync(
+            async () =>
+            {
+                Assert.False(Process.HasExited, $"bs-controller has exited:\n{Process.Log}");
+                run = await CliRun.Of("status", "--json", "--server", Server);
+                return run.ExitCode == 0 && holds(run.Json);
+            },
+            () => $"{run?.Out}{run?.Error}\n{Process.Log}");
+        return run!.Json;
+    }
+}

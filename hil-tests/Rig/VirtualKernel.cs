@@ -1,0 +1,170 @@
+using System.Collections.Concurrent;
+using System.Net.Sockets;
+using System.Text;
+
+namespace BsController.Tests;
+
+internal enum CallKind
+{
+    Open,
+    Transfer,
+    SetLine,
+}
+
+/// <param name="Device">The path, or for a line its number.</param>
+internal sealed record KernelCall(CallKind Kind, string Device);
+
+/// <summary>Answers the system calls that preload.c hands over, as spidev and the GPIO character device would.</summary>
+internal sealed class VirtualKernel : IDisposable
+{
+    public const int NoSuchFile = 2;
+    public const int InputOutputError = 5;
+    public const int AccessDenied = 13;
+
+    /// <summary>Chip 0 is another one, so that the board's has to be found by its label.</summary>
+    public const string GpioPath = "/dev/gpiochip4";
+
+    private const int WouldBlock = 11;
+    private const int Busy = 16;
+    private const int Invalid = 22;
+    private const int MessageTooLong = 90;
+    private const int LineCount = 54;
+    private readonly VirtualBoard board;
+    private readonly Socket listener = new(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
+    private readonly ConcurrentDictionary<string, OpenFile> owners = new();
+
+    public VirtualKernel(VirtualBoard board, string socketPath)
+    {
+        this.board = board;
+        listener.Bind(new UnixDomainSocketEndPoint(socketPath));
+        listener.Listen();
+        new Thread(Accept) { IsBackground = true }.Start();
+    }
+
+    private enum Request : uint
+    {
+        Open = 1,
+        Close = 2,
+        Lock = 3,
+        SpiMode = 0x40016B01,
+        SpiWordBits = 0x40016B03,
+        SpiSpeed = 0x40046B04,
+        SpiMessage = 0x40206B00,
+        ChipInfo = 0x8044B401,
+        LineInfo = 0xC048B402,
+        LineHandle = 0xC16CB403,
+        GetValues = 0xC040B408,
+        SetValues = 0xC040B409,
+    }
+
+    /// <summary>Runs before a call takes effect. It returns an errno to fail the call, or 0, and may block as a hung driver would.</summary>
+    public Func<KernelCall, int>? Interfere { get; set; }
+
+    /// <summary>Whether every lock and line has been given up. Lines keep their levels then, which is the worse of the two real behaviours.</summary>
+    public bool IsReleased => owners.IsEmpty;
+
+    public void Dispose() => listener.Dispose();
+
+    private void Accept()
+    {
+        try
+        {
+            while (true)
+            {
+                var connection = listener.Accept();
+                new Thread(() => Serve(connection)) { IsBackground = true }.Start();
+            }
+        }
+        catch (Exception error) when (error is SocketException or ObjectDisposedException)
+        {
+            // The rig has been taken down.
+        }
+    }
+
+    private void Serve(Socket connection)
+    {
+        var file = new OpenFile();
+        using var stream = new NetworkStream(connection, ownsSocket: true);
+        using var reader = new BinaryReader(stream);
+        try
+        {
+            while (true)
+            {
+                var (request, data) = ((Request)reader.ReadUInt32(), new byte[reader.ReadInt32()]);
+                stream.ReadExactly(data);
+                stream.Write([.. BitConverter.GetBytes(Answer(file, request, data)), .. data]);
+            }
+        }
+        catch (IOException)
+        {
+            Release(file);
+        }
+    }
+
+    /// <summary>Returns the errno. Offsets into the data are those of the structures in linux/gpio.h.</summary>
+    private int Answer(OpenFile file, Request request, byte[] data)
+    {
+        switch (request)
+        {
+            case Request.Open:
+                file.Path = Encoding.UTF8.GetString(data);
+                var exists = file.Path is GpioPath or "/dev/gpiochip0" || board.Read(chips => chips.ChipsOn(file.Path)) is not null;
+                return Attempt(CallKind.Open, file.Path, () => exists ? 0 : NoSuchFile);
+            case Request.Close:
+                Release(file);
+                return 0;
+            case Request.Lock:
+                return owners.TryAdd(file.Path, file) ? 0 : WouldBlock;
+            case Request.SpiMode:
+                file.IsModeSet = data[0] == 0;
+                return file.IsModeSet ? 0 : Invalid;
+            case Request.SpiWordBits:
+                return data[0] == 8 ? 0 : Invalid;
+            case Request.SpiSpeed or Request.LineInfo:
+                return 0;
+            case Request.SpiMessage:
+                return data.Length > 4096 ? MessageTooLong : !file.IsModeSet ? Invalid : Attempt(CallKind.Transfer, file.Path, () => Done(() => board.Exchange(file.Path, data)));
+            case Request.ChipInfo:
+                Array.Clear(data);
+                Encoding.UTF8.GetBytes(Path.GetFileName(file.Path), data);
+                Encoding.UTF8.GetBytes(file.Path == GpioPath ? board.Description.GpioChip : "another-chip", data.AsSpan(32));
+                data[64] = LineCount;
+                return 0;
+            case Request.LineHandle:
+                (file.Line, var isOutput) = (BitConverter.ToInt32(data), (data[256] & 2) != 0);
+                return !owners.TryAdd($"line {file.Line}", file) ? Busy : isOutput ? Done(() => board.Drive(file.Line, data[260] != 0)) : 0;
+            case Request.GetValues:
+                data[0] = board.Level(file.Line) ? (byte)1 : (byte)0;
+                return 0;
+            case Request.SetValues:
+                return Attempt(CallKind.SetLine, $"{file.Line}", () => Done(() => board.Drive(file.Line, data[0] != 0)));
+            default:
+                return Invalid;
+        }
+
+        static int Done(Action effect)
+        {
+            effect();
+            return 0;
+        }
+    }
+
+    private int Attempt(CallKind kind, string device, Func<int> call) => Interfere?.Invoke(new(kind, device)) is > 0 and var error ? error : call();
+
+    private void Release(OpenFile file)
+    {
+        foreach (var owned in owners.Where(entry => entry.Value == file))
+        {
+            owners.TryRemove(owned);
+        }
+    }
+
+    private sealed class OpenFile
+    {
+        public string Path { get; set; } = "";
+
+        public int Line { get; set; }
+
+        public bool IsModeSet { get; set; }
+    }
+}
