@@ -50,6 +50,10 @@ internal sealed record JsonShape(Type Type, JsonPropertyInfo? Property = null, b
 
     public JsonShape? Member(string name) => Members.FirstOrDefault(member => member.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
+    /// <summary>What a member holds in a record that sets nothing.</summary>
+    public object? DefaultOf(JsonShape member) =>
+        Type.GetConstructor([]) is { } constructor ? member.Property!.Get!(constructor.Invoke(null)) : member.Property!.AssociatedParameter?.DefaultValue;
+
     /// <summary>Names the key that an unknown one was probably meant to be: here, or else in a section below the root.</summary>
     public string Suggest(string unknown, JsonShape root)
     {

@@ -20,7 +20,7 @@ internal sealed partial record CsvHeader(CsvDialect Dialect, int Line, int LastL
             from dialect in CsvDialect.All
             where dialect.IsSpaced || line.Contains(dialect.Separator)
             let headings = dialect.Split(line).Select(heading => CsvWriter.Unguard(heading.Trim())).ToArray()
-            let known = headings.Count(isKnown)
+            let known = headings.Take(CsvTable.MaxColumns).Count(isKnown)
             where known > 0 && headings.Length > 1
             let below = lines.Skip(index + 1).Where(next => !CsvDialect.IsComment(next.Text)).Take(2).ToList()
             let header = new CsvHeader(dialect, lines[index].Number, lines[index].Number, headings).WithUnits(below.FirstOrDefault())
@@ -33,13 +33,24 @@ internal sealed partial record CsvHeader(CsvDialect Dialect, int Line, int LastL
         return candidates.FirstOrDefault();
     }
 
+    /// <summary>Puts the user's headings above the first row that has as many cells, most of them numbers.</summary>
+    public static CsvHeader? Given(string text, string[] headings) => (
+        from line in FirstLines(text)
+        where !CsvDialect.IsComment(line.Text)
+        from dialect in CsvDialect.All
+        let cells = dialect.Split(line.Text)
+        where cells.Length >= headings.Length && cells.Skip(headings.Length).All(cell => cell.Length == 0)
+        let numeric = cells.Take(headings.Length).Select(cell => NumberText.IsBlank(cell) || cell.TrimStart('(', '-', '−', '+', '.') is [>= '0' and <= '9', ..])
+        where 2 * numeric.Count(isNumeric => isNumeric) >= headings.Length + (headings.Length == 2 ? 1 : 0)
+        select new CsvHeader(dialect, line.Number, line.Number - 1, headings)).FirstOrDefault();
+
     private static List<(int Number, string Text)> FirstLines(string text)
     {
         const int RowsToSee = 20;
-        var (lines, number, rows) = (new List<(int, string)>(), 0, 0);
+        var (lines, number, rows, letters) = (new List<(int, string)>(), 0, 0, 0);
         foreach (var line in text.AsSpan().EnumerateLines())
         {
-            if (++number > MaxLinesAbove + 2 || rows == RowsToSee)
+            if (++number > MaxLinesAbove + 2 || rows == RowsToSee || (letters > CsvDialect.MaxLineLength && lines.Count > 2))
             {
                 break;
             }
@@ -47,6 +58,7 @@ internal sealed partial record CsvHeader(CsvDialect Dialect, int Line, int LastL
             if (!CsvDialect.IsFiller(line))
             {
                 lines.Add((number, line[..Math.Min(line.Length, CsvDialect.MaxLineLength)].ToString()));
+                letters += line.Length;
                 rows = CsvDialect.IsComment(line) || Word().IsMatch(line) ? 0 : rows + 1;
             }
         }

@@ -6,10 +6,12 @@ namespace BsController.Setup;
 /// <summary>Loads the configuration: defaults, then the file, then environment variables such as BSC_POWER__TRANSMITDBM.</summary>
 internal static class ConfigFile
 {
-    public const string EnvironmentPrefix = "BSC_";
+    private const string EnvironmentPrefix = "BSC_";
 
     public static IReadOnlyDictionary<string, string> ProcessEnvironment => Environment.GetEnvironmentVariables()
         .Cast<DictionaryEntry>().ToDictionary(variable => (string)variable.Key, variable => (string?)variable.Value ?? "");
+
+    public static bool IsOverride(string variable) => variable.StartsWith(EnvironmentPrefix, StringComparison.OrdinalIgnoreCase);
 
     /// <param name="path">Null for no file.</param>
     /// <exception cref="InputException">Holds every error.</exception>
@@ -27,7 +29,7 @@ internal static class ConfigFile
         }
 
         // In this order a section comes before its keys, and item 2 of a list before item 10.
-        var overrides = environment.Where(variable => variable.Key.StartsWith(EnvironmentPrefix, StringComparison.OrdinalIgnoreCase))
+        var overrides = environment.Where(variable => IsOverride(variable.Key))
             .OrderBy(variable => string.Concat(Keys(variable.Key).Select(key => $"{key,4} ")), StringComparer.OrdinalIgnoreCase);
         foreach (var (name, value) in overrides)
         {

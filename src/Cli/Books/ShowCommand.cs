@@ -1,0 +1,50 @@
+using System.CommandLine;
+using BsController.Model;
+
+namespace BsController.Cli;
+
+/// <summary><c>bsctl book show</c>.</summary>
+internal static class ShowCommand
+{
+    private const double PlotDepthDb = 35;
+
+    public static Command Create(Terminal terminal)
+    {
+        var file = new Argument<string>("FILE") { Description = "The pattern book." };
+        var json = Flags.Json();
+        var svg = new Option<string>("--svg") { Description = "Also plot the states into this file.", HelpName = "file" };
+        var force = OutputFile.ForceOption();
+        var command = new Command("show", "List each state's peak, width and gain, and how alike the states are.") { file, json, svg, force };
+        command.SetAction(parsed =>
+        {
+            var book = BookFile.Read(parsed.GetRequiredValue(file));
+            var report = BookReport.Of(book);
+            if (parsed.GetValue(svg) is { } path)
+            {
+                OutputFile.Write(path, Plot(Path.GetFileName(parsed.GetRequiredValue(file)), book, report).ToSvg(), parsed.GetValue(force));
+            }
+
+            if (parsed.GetValue(json))
+            {
+                terminal.WriteJson(report);
+            }
+            else
+            {
+                report.Write(terminal);
+            }
+        });
+        return command;
+    }
+
+    private static LineChart Plot(string title, PatternBook book, BookReport report)
+    {
+        var topDb = 5 * Math.Ceiling((report.States.Max(state => state.PeakGainDb) + 0.5) / 5);
+        var lowestDb = 5 * Math.Floor((book.States.SelectMany(PatternFigures.Curve).Min(point => point.GainDb) - 0.5) / 5);
+        return new(
+            title,
+            new("Angle from boresight (°)") { Min = -90, Max = 90, Step = 30 },
+            new("Gain (dB)") { Min = Math.Max(lowestDb, topDb - PlotDepthDb), Max = topDb, Step = 5 },
+            [.. book.States.Select(state =>
+                new ChartSeries(state.Name, [.. PatternFigures.Curve(state).Select(point => new ChartPoint(point.AngleDeg, point.GainDb))]))]);
+    }
+}

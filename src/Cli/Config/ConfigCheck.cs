@@ -1,0 +1,52 @@
+using BsController.Model;
+using BsController.Setup;
+
+namespace BsController.Cli;
+
+/// <summary>Finds all that would stop the service from starting, short of opening a device.</summary>
+internal static class ConfigCheck
+{
+    /// <returns>A summary of the station.</returns>
+    /// <exception cref="InputException">Holds every error.</exception>
+    public static string Run(string path, IReadOnlyDictionary<string, string> environment)
+    {
+        var (problems, brokenRules) = (new Problems(), new Problems());
+        var config = ConfigFile.Layers(path, environment).Build(problems);
+        var inputs = StationInputs.Load(config, problems);
+        problems.Require(
+            config.FrontEnd.IsSimulated || inputs.Book.HasSwitchWords, "array.book", "has no switch words, and real hardware needs one for every state");
+
+        // A station can be built from values that are all in range, even if the file has unknown keys.
+        OptionRules.Check(config, brokenRules);
+        var summary = brokenRules.All.Count == 0 ? Rehearse(inputs, problems) : "";
+        problems.ThrowIfAny();
+        var overrides = environment.Keys.Where(ConfigFile.IsOverride).Order().ToList();
+        return overrides.Count == 0 ? summary : $"{summary}\nOverridden by {string.Join(", ", overrides)}.";
+    }
+
+    /// <summary>Builds the station on an emulation of its own board, which has the real one's bus timing and word sizes.</summary>
+    private static string Rehearse(StationInputs inputs, Problems problems)
+    {
+        var config = inputs.Config;
+        try
+        {
+            using var station = new VirtualStation(inputs with { Config = Simulator.Simulated(config) });
+            var (settings, size) = (station.Engine.Settings, station.Station.Layout.Size);
+            return $"{size.Antennas} antennas on {size.Chains} chains, {inputs.Book.Count} pattern states, {settings.Users.Count} users, "
+                + $"{config.Power.TransmitDbm} dBm. The front end is {Kind(config.FrontEnd.IsSimulated)} and the radio is {Kind(config.Radio.IsSimulated)}.\n"
+                + $"The busiest slot needs {station.Engine.Budget(settings).TotalSeconds * 1e6:F0} µs of its {settings.Schedule.SlotPeriodUs} µs"
+                + (config.Radio.IsSimulated ? "." : ", before the radio's pipeline delay, which is measured at start-up.");
+        }
+        catch (InputException error)
+        {
+            foreach (var (field, message) in error.Problems.DefaultIfEmpty(new("", error.Message)))
+            {
+                problems.Add(field, message);
+            }
+
+            return "";
+        }
+
+        static string Kind(bool isSimulated) => isSimulated ? "simulated" : "real";
+    }
+}
