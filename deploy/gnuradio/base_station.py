@@ -2,6 +2,7 @@
 """The base station's flowgraph: the radio's samples go to bs-controller, and its weights steer the downlink."""
 import argparse
 import math
+import mmap
 from typing import Any, Callable, Optional, Sequence
 
 import numpy as np
@@ -37,7 +38,7 @@ class BaseStation(gr.top_block):
     def begin(self) -> Callable[[], None]:
         """Starts, and returns what stops it."""
         self.start()
-        # GNU Radio rounds buffers up, so their sizes are known only now.
+        # GNU Radio has the last word on the buffers' sizes.
         queued = sum(block.max_output_buffer(0) * samples for block, samples in self._buffered)
         self.control.start(drain_s=queued / self._options.sample_rate + self._options.transmit_buffer_ms / 1000)
         return self._end
@@ -74,7 +75,10 @@ class BaseStation(gr.top_block):
 
     def _shorten(self, block: Any, samples_per_item: int) -> None:
         least = 4 * (self._options.subcarriers + self._options.cyclic_prefix)
-        block.set_max_output_buffer(math.ceil(max(BUFFER_S * self._options.sample_rate, least) / samples_per_item))
+        items = max(BUFFER_S * self._options.sample_rate, least) / samples_per_item
+        # A buffer is whole pages, and GNU Radio warns of any other size.
+        step = mmap.PAGESIZE // math.gcd(mmap.PAGESIZE, block.output_signature().sizeof_stream_item(0))
+        block.set_max_output_buffer(math.ceil(items / step) * step)
 
     def _open_symbols(self) -> list[Port]:
         options = self._options

@@ -1,4 +1,5 @@
 using System.Formats.Tar;
+using System.Text;
 
 namespace BsController.HardwareAbstraction;
 
@@ -22,7 +23,7 @@ internal sealed class SigMfStore : IDisposable
         using var tar = new TarReader(stream);
         try
         {
-            while (tar.GetNextEntry() is { } entry)
+            while (Next(tar, stream) is { } entry)
             {
                 if (entry.EntryType is TarEntryType.RegularFile or TarEntryType.V7RegularFile or TarEntryType.ContiguousFile)
                 {
@@ -70,5 +71,21 @@ internal sealed class SigMfStore : IDisposable
         {
             file.Dispose();
         }
+    }
+
+    /// <summary>TarReader allocates whatever a header of long names or attributes claims, so those claims are checked first.</summary>
+    private static TarEntry? Next(TarReader tar, FileStream stream)
+    {
+        const int Block = 512, SizeAt = 124, SizeDigits = 12, TypeAt = 156, MostAttributeBytes = 1 << 16;
+        var header = new byte[Block];
+        for (var at = stream.Position; RandomAccess.Read(stream.SafeFileHandle, header, at) == Block && "xgLK"u8.Contains(header[TypeAt]);)
+        {
+            var size = Convert.ToInt64(Encoding.ASCII.GetString(header, SizeAt, SizeDigits).Trim(' ', '\0'), 8);
+            at += size <= MostAttributeBytes
+                ? Block + ((size + Block - 1) / Block * Block)
+                : throw new InvalidDataException($"A header claims {size} bytes of attributes.");
+        }
+
+        return tar.GetNextEntry();
     }
 }

@@ -41,7 +41,7 @@ internal static class RecordingFormat
             ["core:sample_rate"] = layout.Waveform.SampleRateHz,
             ["core:recorder"] = Program,
             ["core:description"] = description,
-            ["core:extensions"] = new[] { new { Name = SigMfMetadata.OwnExtension, Version, Optional = true } },
+            ["core:extensions"] = new[] { new Extension(SigMfMetadata.OwnExtension, Version, Optional: true) },
             [Station] = StoredStation.From(layout),
         },
         Json);
@@ -66,6 +66,8 @@ internal static class RecordingFormat
             throw new InvalidDataException(string.Join("; ", problems.All.Take(5)));
         }
     }
+
+    private sealed record Extension(string Name, string Version, bool Optional);
 }
 
 /// <summary>A layout, as the sections of a configuration that give it.</summary>

@@ -39,7 +39,10 @@ internal sealed record StoredSettings(
         }
 
         var gains = new HardwareGains(ToGains(Gains.Antennas, size.Antennas), ToGains(Gains.Receive, size.Chains), ToGains(Gains.Transmit, size.Chains));
-        var settings = new EngineSettings(Control, Power, Schedule, Users, book, gains)
+
+        // The engine tells a new calibration by its instance, as it does a new book.
+        var isSame = previous?.Gains is { } known && All(known).SequenceEqual(All(gains));
+        var settings = new EngineSettings(Control, Power, Schedule, Users, book, isSame ? previous!.Gains : gains)
         {
             Holds = new(Holds.Patterns, Holds.Chains, Holds.Phases, held),
         };
@@ -47,6 +50,8 @@ internal sealed record StoredSettings(
         settings.Check(layout, problems);
         RecordingFormat.Require(problems);
         return settings;
+
+        static Complex[] All(HardwareGains gains) => [.. gains.Antennas, .. gains.Receive, .. gains.Transmit];
     }
 
     private static double[] Parts(Complex[] values) => [.. values.SelectMany(value => new[] { value.Real, value.Imaginary })];

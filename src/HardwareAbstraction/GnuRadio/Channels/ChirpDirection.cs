@@ -13,8 +13,8 @@ internal sealed class ChirpDirection(PilotWaveform waveform)
     private readonly Complex[] block = new Complex[waveform.Tones];
     private readonly Complex[] tones = new Complex[waveform.Tones];
 
-    // Over this many tones the chirp's second difference is about a quarter turn.
-    private readonly int lag = Math.Max(1, (int)Math.Round(Math.Sqrt(waveform.Tones / 4.0)));
+    // Over this many tones the chirp's second difference is nearest to a quarter turn.
+    private readonly int lag = Enumerable.Range(1, (int)Math.Sqrt(waveform.Tones / 2)).MaxBy(lag => Curvature(lag, waveform.Tones));
 
     /// <summary>Near 1 for clean pilots, near -1 for mirrored ones, and 0 on average for noise.</summary>
     /// <param name="period">Samples × channels × (I, Q).</param>
@@ -46,8 +46,11 @@ internal sealed class ChirpDirection(PilotWaveform waveform)
             (curvature, size) = (curvature + product.Imaginary, size + product.Magnitude);
         }
 
-        return double.IsFinite(curvature / size) ? curvature / size : 0;
+        var direction = curvature / size / Curvature(lag, count);
+        return double.IsFinite(direction) ? direction : 0;
     }
+
+    private static double Curvature(int lag, int tones) => double.SinPi(2.0 * lag * lag / tones);
 
     /// <summary>Adds up the repeats of one comb into <see cref="block"/>, and returns its power.</summary>
     private double Fold(ReadOnlySpan<float> period, int channels, int channel, int comb)

@@ -1,0 +1,68 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+
+namespace BsController.Tests;
+
+/// <summary>Debian's Python with deploy/gnuradio on its path. It is killed with the test.</summary>
+internal sealed class GnuRadioProcess : IDisposable
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(120);
+    private static readonly ConcurrentDictionary<string, bool> Given = [];
+    private readonly ConcurrentQueue<string?> lines = [];
+    private readonly Process process;
+
+    public GnuRadioProcess(params string[] arguments)
+    {
+        process = Process.Start(new ProcessStartInfo(Needs.SystemPython, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            Environment = { ["PYTHONPATH"] = Checkout.PathOf("deploy/gnuradio"), ["PYTHONDONTWRITEBYTECODE"] = "1" },
+        })!;
+        process.OutputDataReceived += (_, line) => lines.Enqueue(line.Data);
+        process.ErrorDataReceived += (_, line) => lines.Enqueue(line.Data);
+        process.BeginOutputReadLine();
+        process.BeginErrorReadLine();
+    }
+
+    public string Log => string.Join('\n', lines);
+
+    /// <param name="flags">Split at spaces.</param>
+    /// <param name="paths">Follow the flags as they are.</param>
+    public static GnuRadioProcess Script(string name, string flags, params string[] paths) =>
+        new([Checkout.PathOf($"deploy/gnuradio/{name}"), .. flags.Split(' '), .. paths]);
+
+    public static string FreeAddress()
+    {
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        var address = $"tcp://{listener.LocalEndpoint}";
+        return Given.TryAdd(address, true) ? address : FreeAddress();
+    }
+
+    public void WaitUntil(Func<bool> condition, string what)
+    {
+        for (var clock = Stopwatch.StartNew(); !condition(); Thread.Sleep(10))
+        {
+            Assert.False(process.HasExited || clock.Elapsed > Patience, $"Gave up waiting for {what}.\n{Log}");
+        }
+    }
+
+    public int WaitForExit()
+    {
+        Assert.True(process.WaitForExit(Patience), Log);
+
+        // Only this overload waits for the end of the output.
+        process.WaitForExit();
+        return process.ExitCode;
+    }
+
+    public void Dispose()
+    {
+        process.Kill();
+        process.WaitForExit();
+        process.Dispose();
+    }
+}
