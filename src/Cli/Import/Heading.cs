@@ -45,7 +45,7 @@ internal sealed partial class Heading
         Role = RoleOf(Wording.Key(text), Wording.Key(Name));
     }
 
-    public ColumnRole Role { get; }
+    public ColumnRole Role { get; set; }
 
     /// <summary>The state, in a table with a column for each; otherwise empty.</summary>
     public string Name { get; }
@@ -59,6 +59,9 @@ internal sealed partial class Heading
 
     public bool IsAngle => Role is >= ColumnRole.Angle and <= ColumnRole.Elevation;
 
+    /// <summary>Such as "Rotor angle" or "x (deg)": the angle in a table that has no plainer one.</summary>
+    public bool MayBeAngle => !Has("phase") && Scale is null && (Has("angle") || Unit is not null);
+
     /// <summary>Whether the heading holds any word of antenna measurement.</summary>
     public bool IsKnown => words.Count > 0 || !IsValue;
 
@@ -67,7 +70,7 @@ internal sealed partial class Heading
     public ValueScale? Scale =>
         words.Any(word => word.StartsWith("db", StringComparison.Ordinal)) ? ValueScale.Db
         : Volts is not null || (IsLinear && Has("field", "efield", "amplitude", "amp")) ? ValueScale.Field
-        : IsLinear && Has("gain", "dir", "directivity", "grlz", "power") ? ValueScale.Power
+        : (IsLinear && Has("gain", "dir", "directivity", "grlz", "power")) || (Has("abs") && Has(NoUnit)) ? ValueScale.Power
         : null;
 
     /// <summary>The size in volts of a field's unit.</summary>

@@ -70,7 +70,7 @@ internal sealed class NumberLines
     }
 
     public InputException Expected(string what) =>
-        new($"{file}, line {number}: expected {what}, but {(line is null ? "the file ends" : $"found {Wording.Quote(line)}")}");
+        new($"{file}, line {Math.Max(1, number)}: expected {what}, but {(line is null ? "the file ends" : $"found {Wording.Quote(line)}")}");
 
     private double Parse(string cell, int index) => NumberText.TryParse(cell, out var value, out _) && double.IsFinite(value)
         ? value

@@ -33,6 +33,11 @@ internal sealed partial class PatternColumn(CsvColumn column)
     {
         const long MaxCells = 50_000_000;
         var columns = table.Columns.Select(column => new PatternColumn(column)).ToList();
+        if (!columns.Any(column => column.Heading.IsAngle))
+        {
+            columns.Find(column => column.Heading.MayBeAngle)?.Heading.Role = ColumnRole.Angle;
+        }
+
         var lastAngle = columns.FindLastIndex(column => column.Heading.IsAngle);
         foreach (var (index, row) in table.Rows().Index())
         {

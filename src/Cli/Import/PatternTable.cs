@@ -21,7 +21,8 @@ internal sealed partial class PatternTable
         var chosen = options.Columns.Select(Choose).ToHashSet();
         stateColumns = StateColumns(chosen);
         var values = chosen.Count > 0 ? [.. chosen] : ValueColumns(units);
-        if (chosen.Count == 0 && columns.Where(column => column.Heading.IsValue && column.Cells > 0).Except([.. values, .. stateColumns]).ToList() is [_, ..] left)
+        var left = columns.Except([.. values, .. stateColumns]).Where(column => column.Heading.IsValue && column.Column.Heading.Length > 0);
+        if (chosen.Count == 0 && left.Any())
         {
             assumptions.Add($"These columns hold no pattern: {Wording.List(left)} (--columns).");
         }

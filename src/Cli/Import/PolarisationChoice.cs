@@ -16,7 +16,12 @@ internal static class PolarisationChoice
         var pair = OrthogonalPairs.FirstOrDefault(pair => states.All(state => pair.All(state.Polarisations.ContainsKey)));
         var stronger = pair?.MaxBy(part => states.Sum(state => Power(state, part)));
         var choices = $"give --polarisation one of {Wording.List(pair is null ? held : held.Union([FarField.Total]))}";
-        wanted = wanted is null ? null : held.Contains(Wording.Key(wanted)) ? Wording.Key(wanted) : Heading.PolarisationOf(Wording.Key(wanted)) ?? Wording.Key(wanted);
+        wanted = wanted is null ? null : Wording.Key(wanted);
+        if (wanted is not null && !held.Contains(wanted))
+        {
+            wanted = Heading.PolarisationOf(wanted) ?? wanted;
+        }
+
         if (wanted is null && held.Count > 1)
         {
             var least = pair is null ? 0 : states.Min(state => Power(state, stronger!) / pair.Sum(part => Power(state, part)));

@@ -13,7 +13,7 @@ internal static class StateLabels
             throw new InputException($"{cuts[0].File}: {objection}; give --names");
         }
 
-        if (names.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } twice)
+        if (names.CountBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(name => name.Value > 1).Key is { } twice)
         {
             throw new InputException($"Two states are named {Wording.Quote(twice)}; give each a name of its own with --names.");
         }
@@ -59,7 +59,7 @@ internal static class StateLabels
     {
         var table = CsvTable.Read(file, ["state", "switch_word"]);
         var (state, word) = (table.Column("state"), table.Column("switch_word"));
-        var rows = new Dictionary<string, CsvRow>();
+        var rows = new Dictionary<string, CsvRow>(StringComparer.OrdinalIgnoreCase);
         foreach (var row in table.Rows())
         {
             if (!rows.TryAdd(row.Text(state), row))

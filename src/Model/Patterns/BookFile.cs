@@ -25,7 +25,7 @@ internal static class BookFile
         var table = CsvTable.Parse(name, text, Required, "phase_deg", "switch_word");
         var (state, angle, gain) = (table.Column("state"), table.Column("angle_deg"), table.Column("gain_db"));
         var (phase, word) = (table.Find("phase_deg"), table.Find("switch_word"));
-        var states = new OrderedDictionary<string, StateRows>();
+        var states = new OrderedDictionary<string, StateRows>(StringComparer.OrdinalIgnoreCase);
         foreach (var row in table.Rows())
         {
             if (!states.TryGetValue(row.Text(state), out var rows))

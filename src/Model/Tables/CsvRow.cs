@@ -3,6 +3,9 @@ namespace BsController.Model;
 /// <summary>One row of a table. A cell that is not what was asked for gives an error with file, line and column.</summary>
 internal readonly struct CsvRow(CsvTable table, int line, string[] cells)
 {
+    // A bound this far out only guards the arithmetic, and is not worth naming to someone who typed a word.
+    private const double VagueBound = 1e6;
+
     public int Line => line;
 
     /// <summary>The cell's text, which may be empty.</summary>
@@ -15,7 +18,7 @@ internal readonly struct CsvRow(CsvTable table, int line, string[] cells)
     public double Number(CsvColumn column, double min = double.MinValue, double max = double.MaxValue) =>
         Parse(column) is var value && value >= min && value <= max
             ? value
-            : throw Expected(column, min == double.MinValue ? "a number" : $"a number from {min:G6} to {max:G6}");
+            : throw Expected(column, min <= -VagueBound && !double.IsFinite(value) ? "a number" : $"a number from {min:G6} to {max:G6}");
 
     public int WholeNumber(CsvColumn column, int min, int max) => Parse(column) is var value && value >= min && value <= max && double.IsInteger(value)
         ? (int)value

@@ -25,23 +25,9 @@ internal sealed record StationInputs(StationConfig Config, PatternBook Book, IRe
     /// <summary>Reports each file that cannot be read, and goes on as if it were not named.</summary>
     public static StationInputs Load(StationConfig config, Problems problems)
     {
-        var book = Read("array.book", config.Array.Book, BookFile.Read);
-        var paths = Read("simulation.paths", config.Simulation.Paths, PathTable.Read);
+        var book = config.Array.Book is { } bookFile ? problems.Catch("array.book", () => BookFile.Read(bookFile)) : null;
+        var paths = config.Simulation.Paths is { } pathFile ? problems.Catch("simulation.paths", () => PathTable.Read(pathFile)) : null;
         return new(config, book ?? BuiltInBooks.SevenBeams, paths);
-
-        T? Read<T>(string field, string? path, Func<string, T> read)
-            where T : class
-        {
-            try
-            {
-                return path is null ? null : read(path);
-            }
-            catch (InputException error)
-            {
-                problems.Add(field, error.Message);
-                return null;
-            }
-        }
     }
 
     public ChannelDrop DrawDrop(int drop, StationLayout layout)

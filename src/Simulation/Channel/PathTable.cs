@@ -21,8 +21,8 @@ internal static class PathTable
         var drops = new OrderedDictionary<string, OrderedDictionary<string, UserRays>>();
         foreach (var row in table.Rows())
         {
-            var users = Entry(drops, row.Text(drop));
-            var rays = Entry(Entry(users, row.Text(user)), time is null ? 0 : row.Number(time, -1e10, 1e10));
+            var users = Entry(drops, row.Text(drop).ToUpperInvariant());
+            var rays = Entry(Entry(users, row.Text(user).ToUpperInvariant()), time is null ? 0 : row.Number(time, -1e10, 1e10));
             rays.Add(new(
                 Angles.FromBoresight(row.Number(angle, -180, 360)),
                 row.LevelDb(gain, MaxGainDb),

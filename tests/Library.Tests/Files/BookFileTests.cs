@@ -30,6 +30,7 @@ public sealed class BookFileTests
         Book.Replace(Header, "state,angle,gain,phase\n,deg,dB,deg\n"),
         Book.Replace("\nb,-90", "\n% the 5\" horn\n" + Header + "b,-90"),
         Book + "b,90,2,-180\n",
+        Book.Replace("b,90", "B,90"),
         "# " + Book,
         "sep=;\nState of the \"array, 3 May\n# state;angle_deg\n\n" + Book.Replace(',', ';'),
         "\"" + Book.Replace(",", "\",\"").Replace('.', ',').Replace("\n", "\"\n\"")[..^1],

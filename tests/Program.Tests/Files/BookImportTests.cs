@@ -33,6 +33,9 @@ public sealed class BookImportTests
     [InlineData("Theta [deg],GainTotal [] - Freq='28GHz' Phi='90deg'", "{deg},{power}", false)]
     [InlineData("Phi [deg],dB(GainTotal) [] - Freq='28GHz' Theta='90deg'", "{deg},{db}", false)]
     [InlineData("az,el,gain_dbi", "{deg},0,{db}\n{deg},10,{db2}", false)]
+    [InlineData("Angle from boresight (deg),Gain (dB)", "{deg},{db}", false)]
+    [InlineData("Theta [deg.]  Abs(Dir.)[   ]  Abs(Theta)[   ]  Abs(Phi  )[   ]", "{deg}  {power}  {power}  0", false)]
+    [InlineData("Theta [deg.]  Abs(E   )[dBV/m ]  Abs(Cross)[dBV/m ]  Abs(Copol)[dBV/m ]", "{deg}  {db}  -60  {db}", false)]
     [InlineData("angle,pol,gain_db", "{deg},V,{db}", false)]
     public void A_table_is_read_by_its_headings(string header, string row, bool hasPhase)
     {

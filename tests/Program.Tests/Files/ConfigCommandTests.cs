@@ -55,7 +55,8 @@ public sealed class ConfigCommandTests : IDisposable
     {
         folder.Write("book.csv", "state,angle_deg,gain_db\na,0,loud\n");
         var path = folder.Write("station.json", """
-            { "power": { "transmitDb": 3 }, "array": { "book": "book.csv" }, "simulation": { "paths": "none.csv" }, "schedule": { "slotPeriodUs": 20 } }
+            { "power": { "transmitDb": 3 }, "array": { "book": "book.csv" }, "simulation": { "paths": "none.csv" },
+              "calibration": { "file": "book.csv" }, "schedule": { "slotPeriodUs": 20 } }
             """);
 
         var run = await CliRun.Of("config", "check", path);
@@ -66,6 +67,7 @@ public sealed class ConfigCommandTests : IDisposable
             line => Assert.Contains("did you mean transmitDbm?", line),
             line => Assert.Contains("book.csv, line 2, column 3", line),
             line => Assert.Contains("none.csv: there is no such file", line),
+            line => Assert.Matches("calibration.file: .*not valid JSON", line),
             line => Assert.Contains("schedule.slotPeriodUs", line));
     }
 }
