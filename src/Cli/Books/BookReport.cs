@@ -4,7 +4,8 @@ namespace BsController.Cli;
 
 /// <param name="WidthIsCut">The lobe reaches ±90° before it has fallen by 3 dB, so the width is a lower bound.</param>
 internal sealed record StateReport(
-    string Name, string? SwitchWord, double PeakAngleDeg, double PeakGainDb, double WidthDeg, bool WidthIsCut, double MeanGainDb, string? MostLike, double? Likeness);
+    string Name, string? SwitchWord, double PeakAngleDeg, double PeakGainDb, double WidthDeg, bool WidthIsCut, double MeanGainDb,
+    string? MostLike, double? Likeness);
 
 /// <summary>What <c>book show</c> prints, and its JSON.</summary>
 /// <param name="Likeness">Of each pair of states; null for a book larger than the loops take.</param>
@@ -19,14 +20,16 @@ internal sealed record BookReport(IReadOnlyList<StateReport> States, double[][]?
         {
             double[] likeness = [.. shapes.Select(other => PatternFigures.Likeness(shapes[index], other))];
             matrix?[index] = [.. likeness.Select(value => Math.Round(value, 4))];
-            var closest = Enumerable.Range(0, book.Count).Where(other => other != index).DefaultIfEmpty(index).MaxBy(other => likeness[other]);
+            var closest =
+                Enumerable.Range(0, book.Count).Where(other => other != index).DefaultIfEmpty(index).MaxBy(other => likeness[other]);
             states[index] = closest == index
                 ? Describe(book.States[index])
                 : Describe(book.States[index]) with { MostLike = book.States[closest].Name, Likeness = Math.Round(likeness[closest], 4) };
         });
 
         var warnings = new List<string>();
-        if (book.States.Where(state => state.AnglesDeg[0] > -89 || state.AnglesDeg[^1] < 89).Select(state => state.Name).ToList() is [_, ..] narrow)
+        var narrow = book.States.Where(state => state.AnglesDeg[0] > -89 || state.AnglesDeg[^1] < 89).Select(state => state.Name).ToList();
+        if (narrow.Count > 0)
         {
             warnings.Add($"These states do not cover ±90°, and their end values are held: {Wording.List(narrow)}.");
         }
@@ -46,8 +49,8 @@ internal sealed record BookReport(IReadOnlyList<StateReport> States, double[][]?
             States.Select(state => new[]
             {
                 state.Name, state.SwitchWord ?? "-", $"{state.PeakAngleDeg:F1}°", $"{state.PeakGainDb:F2} dB",
-                $"{(state.WidthIsCut ? "≥ " : "")}{state.WidthDeg:F1}°", $"{Math.Round(state.MeanGainDb, 2) + 0.0:F2} dB", state.MostLike ?? "-",
-                state.Likeness is { } likeness ? $"{likeness:F2}" : "-",
+                $"{(state.WidthIsCut ? "≥ " : "")}{state.WidthDeg:F1}°", $"{Math.Round(state.MeanGainDb, 2) + 0.0:F2} dB",
+                state.MostLike ?? "-", state.Likeness is { } likeness ? $"{likeness:F2}" : "-",
             }));
         foreach (var warning in Warnings)
         {
@@ -63,7 +66,7 @@ internal sealed record BookReport(IReadOnlyList<StateReport> States, double[][]?
         var meanDb = Math.Max(BookFile.NullDb, Decibels.FromPower(PatternFigures.MeanPower(state)));
         var word = state.SwitchWord is { } bits ? SwitchWords.Format(bits) : null;
         return new(
-            state.Name, word, curve[peak].AngleDeg, Math.Round(curve[peak].GainDb, 6), Math.Round((to ?? 90) - (from ?? -90), 3), from is null || to is null,
-            Math.Round(meanDb, 6), MostLike: null, Likeness: null);
+            state.Name, word, curve[peak].AngleDeg, Math.Round(curve[peak].GainDb, 6), Math.Round((to ?? 90) - (from ?? -90), 3),
+            from is null || to is null, Math.Round(meanDb, 6), MostLike: null, Likeness: null);
     }
 }

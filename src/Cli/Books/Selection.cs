@@ -7,7 +7,8 @@ namespace BsController.Cli;
 
 /// <summary>A set of states and what it gains in simulation over the best single state. Rates are sum rates in bit/s/Hz.</summary>
 /// <param name="GainMargin">Half the 95% confidence interval of <see cref="Gain"/>, from the differences on the same drops.</param>
-internal sealed record Selection(IReadOnlyList<string> Selected, double SumRate, string BestSingleState, double BestSingleSumRate, double GainMargin, int Drops)
+internal sealed record Selection(
+    IReadOnlyList<string> Selected, double SumRate, string BestSingleState, double BestSingleSumRate, double GainMargin, int Drops)
 {
     // The ranking can put near equals in the wrong order, and a weak baseline would flatter the antenna.
     private const int SinglesToSimulate = 2;
@@ -24,7 +25,8 @@ internal sealed record Selection(IReadOnlyList<string> Selected, double SumRate,
         {
             // The emulated board numbers the states itself, so words of any width will do.
             var book = new PatternBook([.. set.Select(state => states[state] with { SwitchWord = null })]);
-            var result = Simulator.Run(scenario with { Inputs = scenario.Inputs with { Book = book } }, share => progress((index + share) / sets.Length), cancellation);
+            var trial = scenario with { Inputs = scenario.Inputs with { Book = book } };
+            var result = Simulator.Run(trial, share => progress((index + share) / sets.Length), cancellation);
             return (Names: book.States.Select(state => state.Name).ToList(), Result: result);
         }).ToList();
 

@@ -14,7 +14,8 @@ internal static class ShowCommand
         var json = Flags.Json();
         var svg = new Option<string>("--svg") { Description = "Also plot the states into this file.", HelpName = "file" };
         var force = OutputFile.ForceOption();
-        var command = new Command("show", "List each state's peak, width and gain, and how alike the states are.") { file, json, svg, force };
+        var command =
+            new Command("show", "List each state's peak, width and gain, and how alike the states are.") { file, json, svg, force };
         command.SetAction(parsed =>
         {
             var book = BookFile.Read(parsed.GetRequiredValue(file));
@@ -45,6 +46,7 @@ internal static class ShowCommand
             new("Angle from boresight (°)") { Min = -90, Max = 90, Step = 30 },
             new("Gain (dB)") { Min = Math.Max(lowestDb, topDb - PlotDepthDb), Max = topDb, Step = 5 },
             [.. book.States.Select(state =>
-                new ChartSeries(state.Name, [.. PatternFigures.Curve(state).Select(point => new ChartPoint(point.AngleDeg, point.GainDb))]))]);
+                new ChartSeries(
+                    state.Name, [.. PatternFigures.Curve(state).Select(point => new ChartPoint(point.AngleDeg, point.GainDb))]))]);
     }
 }

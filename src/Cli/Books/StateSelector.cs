@@ -1,5 +1,6 @@
 using BsController.Model;
 using BsController.Setup;
+using BsController.Simulation;
 
 namespace BsController.Cli;
 
@@ -19,16 +20,20 @@ internal sealed class StateSelector
     public StateSelector(PatternBook book, StationConfig config)
     {
         var users = config.Simulation.Clustered.Draw(Users, config.Array.CarrierHz, new(config.Control.Seed, Stream)).Users;
-        var snrPerGain = Decibels.ToPower(config.Power.TransmitDbm - config.Power.UserNoiseDbm) * config.Array.Antennas / Math.Pow(config.Array.Chains, 2);
-        rates = [.. book.States.Select(state => users
-            .Select(user => Math.Log2(1 + (snrPerGain * user[0].Rays.Sum(ray => Decibels.ToPower(ray.GainDb) * state.FieldGainAt(ray.AngleDeg).Power()))))
-            .ToArray())];
+        var arrayGainPerUser = config.Array.Antennas / Math.Pow(config.Array.Chains, 2);
+        var snrPerGain = Decibels.ToPower(config.Power.TransmitDbm - config.Power.UserNoiseDbm) * arrayGainPerUser;
+        rates = [.. book.States.Select(state => users.Select(user => Math.Log2(1 + (snrPerGain * Gain(user[0], state)))).ToArray())];
+
+        static double Gain(PathSnapshot paths, PatternState state) =>
+            paths.Rays.Sum(ray => Decibels.ToPower(ray.GainDb) * state.FieldGainAt(ray.AngleDeg).Power());
     }
 
     /// <summary>All states, the best on its own first.</summary>
     public IEnumerable<int> Singles => Enumerable.Range(0, rates.Length).OrderByDescending(state => rates[state].Sum());
 
-    /// <summary>Adds the state that helps most until there are enough, then swaps states while that helps. The best on its own is first.</summary>
+    /// <summary>
+    /// Adds the state that helps most until there are enough, then swaps states while that helps. The best on its own is first.
+    /// </summary>
     public int[] Pick(int count)
     {
         var picked = new List<int>();

@@ -14,7 +14,9 @@ internal static class ConfigCheck
         var config = ConfigFile.Layers(path, environment).Build(problems);
         var inputs = StationInputs.Load(config, problems);
         problems.Require(
-            config.FrontEnd.IsSimulated || inputs.Book.HasSwitchWords, "array.book", "has no switch words, and real hardware needs one for every state");
+            config.FrontEnd.IsSimulated || inputs.Book.HasSwitchWords,
+            "array.book",
+            "has no switch words, and real hardware needs one for every state");
         problems.Catch("calibration.file", () => Calibrator.Load(config, stateDirectory: null, TimeProvider.System));
 
         // A station can be built from values that are all in range, even if the file has unknown keys.
@@ -34,7 +36,8 @@ internal static class ConfigCheck
         return $"{size.Antennas} antennas on {size.Chains} chains, {inputs.Book.Count} pattern states, {settings.Users.Count} users, "
             + $"{config.Power.TransmitDbm} dBm.\n"
             + $"The front end is {Kind(config.FrontEnd.IsSimulated)} and the radio is {Kind(config.Radio.IsSimulated)}.\n"
-            + $"The busiest slot needs {station.Engine.Budget(settings).TotalSeconds * 1e6:F0} µs of its {settings.Schedule.SlotPeriodUs} µs"
+            + $"The busiest slot needs {station.Engine.Budget(settings).TotalSeconds * 1e6:F0} µs "
+            + $"of its {settings.Schedule.SlotPeriodUs} µs"
             + (config.Radio.IsSimulated ? "." : ", before the radio's pipeline delay, which is measured at start-up.");
 
         static string Kind(bool isSimulated) => isSimulated ? "simulated" : "real";

@@ -7,14 +7,17 @@ namespace BsController.Cli;
 /// <summary><c>bsctl config init</c>, <c>check</c> and <c>schema</c>.</summary>
 internal static class ConfigCommands
 {
-    public static Command Init(Terminal terminal) => Writer(terminal, "init", "Write a commented configuration with every default.", ConfigExample.Text);
+    public static Command Init(Terminal terminal) =>
+        Writer(terminal, "init", "Write a commented configuration with every default.", ConfigExample.Text);
 
-    public static Command Schema(Terminal terminal) => Writer(terminal, "schema", "Write the configuration's JSON Schema.", ConfigSchema.Text);
+    public static Command Schema(Terminal terminal) =>
+        Writer(terminal, "schema", "Write the configuration's JSON Schema.", ConfigSchema.Text);
 
     public static Command Check(Terminal terminal)
     {
         var file = new FileChoice("--config", "The configuration file.");
-        var command = new Command("check", "Report every error in a configuration, its BSC_ overrides and the files it names. Opens no device.")
+        var command =
+            new Command("check", "Report every error in a configuration, its BSC_ overrides and the files it names. Opens no device.")
         {
             file.Argument, file.Option,
         };

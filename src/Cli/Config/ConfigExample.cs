@@ -13,7 +13,7 @@ internal static partial class ConfigExample
 
     public static string Text() => string.Join('\n', [
         "// BsController configuration. Every value here is the default, so delete what you do not change.",
-        "// Paths are relative to this file. 'bsctl config check' reports every error, and 'bsctl config schema' prints a schema for editors.",
+        "// Paths are relative to this file. 'bsctl config check' reports every error; 'bsctl config schema' serves editors.",
         .. Record(new(typeof(StationConfig)), new StationConfig()),
         ""]);
 

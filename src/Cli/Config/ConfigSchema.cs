@@ -14,7 +14,8 @@ internal static class ConfigSchema
         var schema = Of(new(typeof(StationConfig)));
         schema.Insert(0, "$schema", "http://json-schema.org/draft-07/schema#");
         schema.Insert(1, "title", "BsController configuration");
-        schema["properties"]!.AsObject().Insert(0, "$schema", new JsonObject { ["description"] = "Where an editor finds this schema.", ["type"] = "string" });
+        schema["properties"]!.AsObject()
+            .Insert(0, "$schema", new JsonObject { ["description"] = "Where an editor finds this schema.", ["type"] = "string" });
         return JsonFile.ToText(schema);
     }
 
@@ -29,7 +30,8 @@ internal static class ConfigSchema
         var schema = new JsonObject { ["type"] = shape.AllowsNull ? new JsonArray(type, "null") : type };
         if (shape.Kind == JsonTypeInfoKind.Object)
         {
-            schema["properties"] = new JsonObject(shape.Members.Select(member => KeyValuePair.Create(member.Name, (JsonNode?)Member(shape, member))));
+            schema["properties"] =
+                new JsonObject(shape.Members.Select(member => KeyValuePair.Create(member.Name, (JsonNode?)Member(shape, member))));
             schema["additionalProperties"] = false;
             if (shape.Members.Where(member => member.IsRequired).Select(member => member.Name).ToList() is [_, ..] required)
             {
@@ -46,7 +48,8 @@ internal static class ConfigSchema
         }
         else if (shape is { IsNumber: true, Range: { } range })
         {
-            (schema["minimum"], schema["maximum"]) = (JsonSerializer.SerializeToNode(range.Minimum), JsonSerializer.SerializeToNode(range.Maximum));
+            (schema["minimum"], schema["maximum"]) =
+                (JsonSerializer.SerializeToNode(range.Minimum), JsonSerializer.SerializeToNode(range.Maximum));
         }
 
         return schema;

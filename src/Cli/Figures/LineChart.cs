@@ -40,7 +40,8 @@ internal sealed record LineChart(string Title, ChartAxis X, ChartAxis Y, IReadOn
     private const int LongestLegend = 21;
 
     // Okabe and Ito's colours, which stay apart with any colour blindness, without their faint yellow. Dashes tell later series apart.
-    private static readonly OxyColor[] Colours = [.. "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9 #333333".Split(' ').Select(OxyColor.Parse)];
+    private static readonly OxyColor[] Colours =
+        [.. "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9 #333333".Split(' ').Select(OxyColor.Parse)];
     private static readonly LineStyle[] Dashes = [LineStyle.Solid, LineStyle.Dash, LineStyle.Dot];
     private static readonly MarkerType[] Markers = [MarkerType.Circle, MarkerType.Square, MarkerType.Triangle, MarkerType.Diamond];
 
@@ -58,7 +59,10 @@ internal sealed record LineChart(string Title, ChartAxis X, ChartAxis Y, IReadOn
             Padding = new(14, 14, 28, 14),
             IsLegendVisible = Series.Count is > 1 and <= LongestLegend,
             Axes = { ToAxis(X, AxisPosition.Bottom), ToAxis(Y, AxisPosition.Left) },
-            Legends = { new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendLineSpacing = 4 } },
+            Legends =
+            {
+                new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendLineSpacing = 4 },
+            },
         };
         foreach (var (index, series) in Series.Index().Where(each => each.Item.Points.Any(point => point.Margin > 0)))
         {
@@ -83,7 +87,8 @@ internal sealed record LineChart(string Title, ChartAxis X, ChartAxis Y, IReadOn
 
     /// <summary>Drops what XML cannot hold, and breaks up OxyPlot's markup for sub- and superscripts.</summary>
     private static string Plain(string text) => string.Concat(text.EnumerateRunes()
-        .Select(letter => letter.IsBmp && (!XmlConvert.IsXmlChar((char)letter.Value) || char.IsControl((char)letter.Value)) ? " " : letter.ToString()))
+        .Select(letter =>
+            letter.IsBmp && (!XmlConvert.IsXmlChar((char)letter.Value) || char.IsControl((char)letter.Value)) ? " " : letter.ToString()))
         .Replace("_{", "_\u200B{").Replace("^{", "^\u200B{");
 
     private static Axis ToAxis(ChartAxis axis, AxisPosition position)
@@ -92,7 +97,8 @@ internal sealed record LineChart(string Title, ChartAxis X, ChartAxis Y, IReadOn
         (drawn.Position, drawn.Title, drawn.AxisTitleDistance) = (position, Plain(axis.Title), 10);
         (drawn.Minimum, drawn.Maximum, drawn.MajorStep) = (axis.Min ?? double.NaN, axis.Max ?? double.NaN, axis.Step ?? double.NaN);
         (drawn.MinimumPadding, drawn.MaximumPadding) = (0.03, 0.03);
-        (drawn.MajorGridlineStyle, drawn.MajorGridlineColor, drawn.TickStyle) = (LineStyle.Solid, OxyColor.Parse("#E6E6E6"), TickStyle.None);
+        (drawn.MajorGridlineStyle, drawn.MajorGridlineColor, drawn.TickStyle) =
+            (LineStyle.Solid, OxyColor.Parse("#E6E6E6"), TickStyle.None);
         return drawn;
     }
 
@@ -111,7 +117,8 @@ internal sealed record LineChart(string Title, ChartAxis X, ChartAxis Y, IReadOn
 
     private static AreaSeries ToBand(ChartSeries series, int index)
     {
-        var band = new AreaSeries { Color = OxyColors.Transparent, Fill = OxyColor.FromAColor(40, Colours[index % Colours.Length]), StrokeThickness = 0 };
+        var fill = OxyColor.FromAColor(40, Colours[index % Colours.Length]);
+        var band = new AreaSeries { Color = OxyColors.Transparent, Fill = fill, StrokeThickness = 0 };
         band.Points.AddRange(series.Points.Select(point => new DataPoint(point.X, point.Y + point.Margin)));
         band.Points2.AddRange(series.Points.Select(point => new DataPoint(point.X, point.Y - point.Margin)));
         return band;

@@ -23,7 +23,8 @@ internal static class OutputFile
         var text = book.States.Sum(state => (long)state.AnglesDeg.Length) <= CsvTable.MaxRows ? BookFile.ToCsv(book) : null;
         if (text is null || Encoding.UTF8.GetByteCount(text) > TextFile.MaxBytes)
         {
-            throw new InputException($"{path}: the book would pass the limit of {CsvTable.MaxRows} rows or {TextFile.MaxBytes >> 20} MiB; use fewer angles");
+            throw new InputException(
+                $"{path}: the book would pass the limit of {CsvTable.MaxRows} rows or {TextFile.MaxBytes >> 20} MiB; use fewer angles");
         }
 
         Write(path, text, force);

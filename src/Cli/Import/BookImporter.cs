@@ -35,9 +35,11 @@ internal static class BookImporter
         }
 
         assumptions.Add(
-            states.All(state => state.FieldGains.All(field => field.Imaginary == 0)) ? "There are no phases, so all states share one phase centre."
+            states.All(state => state.FieldGains.All(field => field.Imaginary == 0))
+                ? "There are no phases, so all states share one phase centre."
             : options.Conjugate ? "Phases are negated, from the e^(+jωt) convention to the book's."
-            : "Phases are kept as given. On real hardware, an export in the e^(+jωt) convention (HFSS, CST, network analysers) needs --conjugate.");
+            : "Phases are kept as given. On real hardware, an export in the e^(+jωt) convention (HFSS, CST, "
+                + "network analysers) needs --conjugate.");
         var scaled = states.Select(state =>
             state with { FieldGains = [.. state.FieldGains.Select(field => factor * (options.Conjugate ? field.Conjugate() : field))] });
         return StateLabels.Apply([.. scaled], cuts, options, assumptions);

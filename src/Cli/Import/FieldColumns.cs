@@ -18,7 +18,8 @@ internal sealed class FieldColumns
     /// <param name="columns">Those that share a state, polarisation, frequency and cut.</param>
     public FieldColumns(IReadOnlyList<PatternColumn> columns, TableUnits units)
     {
-        var (levels, phases, reals, imaginaries) = (Of(ColumnRole.Level), Of(ColumnRole.Phase), Of(ColumnRole.Real), Of(ColumnRole.Imaginary));
+        var (levels, phases, reals, imaginaries) =
+            (Of(ColumnRole.Level), Of(ColumnRole.Phase), Of(ColumnRole.Real), Of(ColumnRole.Imaginary));
         if (reals is [var real] && imaginaries is [var imaginary])
         {
             (first, second) = (real, imaginary);
@@ -32,7 +33,8 @@ internal sealed class FieldColumns
         else
         {
             first = columns[0];
-            units.Ask($"{Wording.List(columns)} must be one level with at most one phase, or a real and an imaginary part; choose with --columns");
+            units.Ask($"{Wording.List(columns)} must be one level with at most one phase, or a real and an imaginary part; "
+                + "choose with --columns");
         }
 
         Polarisation = first.Heading.Polarisation;

@@ -25,12 +25,14 @@ internal sealed class HalfPlane(ImportOptions options, Assumptions assumptions)
         var points = states.SelectMany(state => state.Polarisations.Values).SelectMany(points => points).ToList();
         var (peak, front) = (Strongest(points), Strongest(points.Where(point => Math.Abs(point.AngleDeg) < 90)));
         var pull = points.Aggregate(Complex.Zero, (sum, point) => sum + (point.Field.Power() * ComplexMath.Phasor(point.AngleDeg / 360)));
-        var facesAside = pull.Magnitude > 0.5 * points.Sum(point => point.Field.Power()) && Math.Abs(double.RadiansToDegrees(pull.Phase)) > 80;
+        var facesAside = pull.Magnitude > 0.5 * points.Sum(point => point.Field.Power())
+            && Math.Abs(double.RadiansToDegrees(pull.Phase)) > 80;
         if (facesAside || peak.Field.Power() > Decibels.ToPower(HalfPowerDb) * front.Field.Power())
         {
             var peakDeg = options.Flip ? -peak.AngleDeg : peak.AngleDeg;
             throw new InputException($"{states[0].File}: the pattern is strongest at {peakDeg:G5}°, and does not face 0°; "
-                + $"give the angle that faces away from the array, such as --boresight {Math.Round(peakDeg / 90) * 90}, or --boresight 0 to keep it");
+                + $"give the angle that faces away from the array, such as --boresight {Math.Round(peakDeg / 90) * 90}, "
+                + "or --boresight 0 to keep it");
         }
 
         assumptions.Add("Boresight is at 0° of the cut (--boresight).");
@@ -49,13 +51,15 @@ internal sealed class HalfPlane(ImportOptions options, Assumptions assumptions)
         if (gaps.Count > 0 && options.Fill == GapFill.Mirror)
         {
             var mirrored = points.Select(point => point with { AngleDeg = -point.AngleDeg + 0.0 });
-            points = [.. points.Concat(mirrored.Where(point => gaps.Any(gap => point.AngleDeg > gap.From && point.AngleDeg < gap.To))).OrderBy(point => point.AngleDeg)];
+            points = [.. points.Concat(mirrored.Where(point => gaps.Any(gap => point.AngleDeg > gap.From && point.AngleDeg < gap.To)))
+                .OrderBy(point => point.AngleDeg)];
             gaps = Gaps(points);
         }
 
         if (gaps.Count > 0 && options.Fill is not (GapFill.Hold or GapFill.Null))
         {
-            throw state.Error($"does not cover ±90°: nothing from {Math.Max(-90, gaps[0].From):G5}° to {Math.Min(90, gaps[0].To):G5}°. If 0° is not "
+            throw state.Error(
+                $"does not cover ±90°: nothing from {Math.Max(-90, gaps[0].From):G5}° to {Math.Min(90, gaps[0].To):G5}°. If 0° is not "
                 + "boresight, give --boresight; otherwise --fill hold (the nearest values), --fill null (no radiation)"
                 + (options.Fill is null ? " or --fill mirror (a symmetric pattern)" : ", as mirroring does not close the gap"));
         }
@@ -70,7 +74,8 @@ internal sealed class HalfPlane(ImportOptions options, Assumptions assumptions)
             throw state.Error("has no angles in front of the array; give another --boresight");
         }
 
-        var whole = new PatternState(state.Name, null, [.. points.Select(point => point.AngleDeg)], [.. points.Select(point => point.Field)]);
+        var whole =
+            new PatternState(state.Name, null, [.. points.Select(point => point.AngleDeg)], [.. points.Select(point => point.Field)]);
         double[] anglesDeg = [-90, .. whole.AnglesDeg.Where(angle => Math.Abs(angle) < 90), 90];
         return whole with { AnglesDeg = anglesDeg, FieldGains = [.. anglesDeg.Select(whole.FieldGainAt)] };
     }
@@ -89,10 +94,12 @@ internal sealed class HalfPlane(ImportOptions options, Assumptions assumptions)
     {
         var angles = points.GroupBy(point => FromBoresight(point.AngleDeg), point => point.Field).OrderBy(angle => angle.Key).ToList();
         var repeated = angles.Where(angle => Math.Abs(angle.Key) <= 90 && angle.Distinct().Count() > 1).ToList();
-        var differing = repeated.Count(angle => angle.Max(ComplexMath.Power) > Decibels.ToPower(HalfPowerDb) * angle.Min(ComplexMath.Power));
+        var differing =
+            repeated.Count(angle => angle.Max(ComplexMath.Power) > Decibels.ToPower(HalfPowerDb) * angle.Min(ComplexMath.Power));
         if (!options.AverageRepeats && differing > Math.Max(2, angles.Count(angle => Math.Abs(angle.Key) <= 90) / 4))
         {
-            throw state.Error($"{differing} angles are repeated with values more than {HalfPowerDb} dB apart, as if several patterns were mixed; "
+            throw state.Error(
+                $"{differing} angles are repeated with values more than {HalfPowerDb} dB apart, as if several patterns were mixed; "
                 + "name the column that tells them apart 'state' with --header, or give --average-repeats");
         }
 

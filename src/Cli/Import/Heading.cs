@@ -35,12 +35,14 @@ internal sealed partial class Heading
         text = Regex.Replace(text, "[φϕΦ]", "Phi");
         var variables = new List<string>();
         text = Variable().Replace(text, variable => TakeVariable(variable, variables));
-        text = BareFrequency().Replace(text, frequency => (FrequencyHz = Frequencies.Parse(frequency.Value)) is null ? frequency.Value : "");
+        text =
+            BareFrequency().Replace(text, frequency => (FrequencyHz = Frequencies.Parse(frequency.Value)) is null ? frequency.Value : "");
 
         // The words that we know describe the column. Whatever is left names the state.
         words = [.. KnownWord().Matches(text).Select(word => word.Value == "rE" ? RadiatedField : Wording.Key(word.Value))];
         var rest = KnownWord().Replace(text, "\0");
-        var name = string.Join(' ', Regex.Split(rest, @"[\s_.\0()\[\]|/:]*[\0()\[\]|][\s_.\0()\[\]|/:]*").Where(part => part.Any(char.IsLetterOrDigit)));
+        var name = string.Join(
+            ' ', Regex.Split(rest, @"[\s_.\0()\[\]|/:]*[\0()\[\]|][\s_.\0()\[\]|/:]*").Where(part => part.Any(char.IsLetterOrDigit)));
         Name = string.Join(' ', variables.Prepend(name.Trim(' ', '_').TrimEnd('-', ' '))).Trim();
         Role = RoleOf(Wording.Key(text), Wording.Key(Name));
     }
@@ -65,7 +67,8 @@ internal sealed partial class Heading
     /// <summary>Whether the heading holds any word of antenna measurement.</summary>
     public bool IsKnown => words.Count > 0 || !IsValue;
 
-    public AngleUnit? Unit => Has("deg", "degs", "degree", "degrees") ? AngleUnit.Deg : Has("rad", "radian", "radians") ? AngleUnit.Rad : null;
+    public AngleUnit? Unit =>
+        Has("deg", "degs", "degree", "degrees") ? AngleUnit.Deg : Has("rad", "radian", "radians") ? AngleUnit.Rad : null;
 
     public ValueScale? Scale =>
         words.Any(word => word.StartsWith("db", StringComparison.Ordinal)) ? ValueScale.Db
@@ -114,7 +117,8 @@ internal sealed partial class Heading
             or "sector" or "name" => ColumnRole.State,
         "pol" or "polarisation" or "polarization" => ColumnRole.Polarisation,
         "switchword" => ColumnRole.SwitchWord,
-        _ when nameKey.StartsWith("axratio", StringComparison.Ordinal) || nameKey.StartsWith("axialratio", StringComparison.Ordinal) => ColumnRole.Unused,
+        _ when nameKey.StartsWith("axratio", StringComparison.Ordinal) || nameKey.StartsWith("axialratio", StringComparison.Ordinal) =>
+            ColumnRole.Unused,
         _ when Has("phase", "ang", "cang", "arg", "angle") => ColumnRole.Phase,
         _ when Has("im", "imag", "imaginary") => ColumnRole.Imaginary,
         _ when Has("re", "real") && Scale != ValueScale.Db => ColumnRole.Real,

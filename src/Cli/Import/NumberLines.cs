@@ -25,7 +25,8 @@ internal sealed class NumberLines
     public double[] Take(int? count, string what)
     {
         // Commas part the numbers, unless they are decimal commas between spaces.
-        var cells = (line ?? throw Expected(what)).Split(Spaces, StringSplitOptions.RemoveEmptyEntries).Select(cell => cell.Trim(',')).ToArray();
+        var cells =
+            (line ?? throw Expected(what)).Split(Spaces, StringSplitOptions.RemoveEmptyEntries).Select(cell => cell.Trim(',')).ToArray();
         cells = count is null || cells.Length == count ? cells : line.Split([.. Spaces, ','], StringSplitOptions.RemoveEmptyEntries);
         if (cells.Length != (count ?? cells.Length))
         {
@@ -70,7 +71,8 @@ internal sealed class NumberLines
     }
 
     public InputException Expected(string what) =>
-        new($"{file}, line {Math.Max(1, number)}: expected {what}, but {(line is null ? "the file ends" : $"found {Wording.Quote(line)}")}");
+        new($"{file}, line {Math.Max(1, number)}: expected {what}, "
+            + $"but {(line is null ? "the file ends" : $"found {Wording.Quote(line)}")}");
 
     private double Parse(string cell, int index) => NumberText.TryParse(cell, out var value, out _) && double.IsFinite(value)
         ? value
@@ -83,7 +85,8 @@ internal sealed class NumberLines
         {
             if (++number > CsvTable.MaxRows || line.Length > CsvDialect.MaxLineLength)
             {
-                throw new InputException($"{file}, line {number}: past the limit of {CsvTable.MaxRows} lines of {CsvDialect.MaxLineLength} characters");
+                throw new InputException(
+                    $"{file}, line {number}: past the limit of {CsvTable.MaxRows} lines of {CsvDialect.MaxLineLength} characters");
             }
 
             if (CsvDialect.IsComment(line))

@@ -57,7 +57,8 @@ internal sealed partial class PatternColumn(CsvColumn column)
 
     /// <summary>A cell as MATLAB (1-2i) or Python ((1-2j)) writes it.</summary>
     public Complex ComplexIn(CsvRow row) =>
-        ParseComplex(row[column]) ?? (NumberText.IsNumber(row[column]) ? row.Number(column) : throw row.Expected(column, "a complex number such as 1-2i"));
+        ParseComplex(row[column])
+            ?? (NumberText.IsNumber(row[column]) ? row.Number(column) : throw row.Expected(column, "a complex number such as 1-2i"));
 
     public override string ToString() => Wording.Quote(column.Heading);
 

@@ -23,7 +23,8 @@ internal static class PatternCut
         var traces = field.Traces.Where(trace => trace.Key.FrequencyHz == frequencyHz || trace.Key.FrequencyHz is null).ToList();
         if (field.Traces.Keys.Select(key => key.State).Except(traces.Select(trace => trace.Key.State)).FirstOrDefault() is { } absent)
         {
-            throw field.Error($"state {Wording.Quote(absent)} has no values at {Frequencies.Format(frequencyHz ?? 0)}; choose another --frequency");
+            throw field.Error(
+                $"state {Wording.Quote(absent)} has no values at {Frequencies.Format(frequencyHz ?? 0)}; choose another --frequency");
         }
 
         var (phiDeg, thetaDeg) = Plane(field, [.. traces.SelectMany(trace => trace.Value)], options, assumptions);
@@ -60,7 +61,9 @@ internal static class PatternCut
         var choices = Wording.List(held.Select(Frequencies.Format));
         if (held.Count == 0 || options.FrequencyHz is not { } wanted)
         {
-            return held.Count <= 1 ? held.Cast<double?>().FirstOrDefault() : throw field.Error($"holds several frequencies; give --frequency one of {choices}");
+            return held.Count <= 1
+                ? held.Cast<double?>().FirstOrDefault()
+                : throw field.Error($"holds several frequencies; give --frequency one of {choices}");
         }
 
         var nearest = held.MinBy(hertz => Math.Abs(hertz - wanted));
@@ -69,7 +72,8 @@ internal static class PatternCut
             : throw field.Error($"has nothing at {Frequencies.Format(wanted)}; give --frequency one of {choices}");
     }
 
-    private static (double? PhiDeg, double? ThetaDeg) Plane(FarField field, List<FieldSample> samples, ImportOptions options, Assumptions assumptions)
+    private static (double? PhiDeg, double? ThetaDeg) Plane(
+        FarField field, List<FieldSample> samples, ImportOptions options, Assumptions assumptions)
     {
         if (!field.HasTwoAngles)
         {
@@ -91,18 +95,21 @@ internal static class PatternCut
             {
                 var peak = samples.MaxBy(at => at.Field.Power());
                 throw field.Error("holds more than one cut; name the plane in which the array's line and its boresight lie: "
-                    + $"--phi 0 (x-z), --phi 90 (y-z) or --theta 90 (x-y). The strongest field is at theta {peak.ThetaDeg:G5}°, phi {peak.PhiDeg:G5}°");
+                    + $"--phi 0 (x-z), --phi 90 (y-z) or --theta 90 (x-y). The strongest field is at theta {peak.ThetaDeg:G5}°, "
+                    + $"phi {peak.PhiDeg:G5}°");
             }
         }
 
         var (flag, wanted, held, period) = phiDeg is { } phi ? ("phi", phi, phis, 180.0) : ("theta", thetaDeg!.Value, thetas, 360.0);
         if (!held.Any(angle => IsSame(angle, wanted, period)))
         {
-            throw field.Error($"has no cut at {flag} {wanted}°; the nearest is --{flag} {held.MinBy(angle => Math.Abs(Angles.FromBoresight(angle - wanted))):G7}");
+            throw field.Error($"has no cut at {flag} {wanted}°; "
+                + $"the nearest is --{flag} {held.MinBy(angle => Math.Abs(Angles.FromBoresight(angle - wanted))):G7}");
         }
 
         assumptions.Add(phiDeg is null
-            ? $"The cut is theta {wanted:G7}°{(field.UsualThetaDeg is null ? "" : $" (elevation {90 - wanted:G7}°)")}, and angles rise with phi (--theta, --flip)."
+            ? $"The cut is theta {wanted:G7}°{(field.UsualThetaDeg is null ? "" : $" (elevation {90 - wanted:G7}°)")}, "
+                + "and angles rise with phi (--theta, --flip)."
             : $"The cut is phi {wanted:G7}°, and angles are theta, negative towards phi {(wanted + 180) % 360:G7}° (--phi, --flip).");
         return (phiDeg, thetaDeg);
     }

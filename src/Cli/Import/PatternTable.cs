@@ -27,7 +27,8 @@ internal sealed partial class PatternTable
             assumptions.Add($"These columns hold no pattern: {Wording.List(left)} (--columns).");
         }
 
-        fields = [.. values.GroupBy(column => (column.Heading.Name, column.Heading.Polarisation, column.Heading.FrequencyHz, column.Heading.Cut))
+        fields =
+            [.. values.GroupBy(column => (column.Heading.Name, column.Heading.Polarisation, column.Heading.FrequencyHz, column.Heading.Cut))
             .Select(group => new FieldColumns([.. group], units))];
         units.ThrowIfInDoubt(table);
     }
@@ -44,7 +45,8 @@ internal sealed partial class PatternTable
         return new PatternTable(new(file, text, header), options, assumptions).ReadRows();
     }
 
-    [GeneratedRegex(@"(?<!\p{L})(mean|avg|average|median|low|high|min|max|std|stdev|sigma|err|error|noise)(?!\p{L})", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"(?<!\p{L})(mean|avg|average|median|low|high|min|max|std|stdev|sigma|err|error|noise)(?!\p{L})", RegexOptions.IgnoreCase)]
     private static partial Regex Statistic();
 
     private PatternColumn Choose(string wanted)
@@ -75,7 +77,8 @@ internal sealed partial class PatternTable
     private List<PatternColumn> ValueColumns(TableUnits units)
     {
         // Before the angles stand row numbers and settings, unless their headings say otherwise. A known column of text is an error later.
-        var values = columns.Except(stateColumns).Where(column => column.Heading.IsValue && column.Cells > 0 && column.Column.Heading.Length > 0
+        var values =
+            columns.Except(stateColumns).Where(column => column.Heading.IsValue && column.Cells > 0 && column.Column.Heading.Length > 0
             && (column.Column.Index > axes.LastIndex
                 ? column.HasNumbers || column.Heading.IsKnown
                 : column.Heading.IsKnown && (column.Heading.Name.Length == 0 || column.Heading.Scale is not null))).ToList();
@@ -143,7 +146,8 @@ internal sealed partial class PatternTable
                 });
             }
 
-            if (word is not null && row[word].Length > 0 && !field.SwitchWords.TryAdd(rowState, row[word]) && field.SwitchWords[rowState] != row[word])
+            if (word is not null && row[word].Length > 0 && !field.SwitchWords.TryAdd(rowState, row[word])
+                && field.SwitchWords[rowState] != row[word])
             {
                 throw row.Expected(word, $"this state's earlier switch word, {Wording.Quote(field.SwitchWords[rowState])}");
             }

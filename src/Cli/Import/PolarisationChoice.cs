@@ -26,15 +26,18 @@ internal static class PolarisationChoice
         {
             var least = pair is null ? 0 : states.Min(state => Power(state, stronger!) / pair.Sum(part => Power(state, part)));
             wanted = least >= DominantShare ? stronger : throw new InputException($"{states[0].File}: holds several polarisations"
-                + (least > 0 ? $", and the stronger, {stronger}, carries as little as {100 * least:F0}% of a state's power" : "") + $"; {choices}");
-            assumptions.Add($"The polarisation is {stronger}, which carries at least {Math.Floor(100 * least)}% of each state's power (--polarisation).");
+                + (least > 0 ? $", and the stronger, {stronger}, carries as little as {100 * least:F0}% of a state's power" : "")
+                + $"; {choices}");
+            assumptions.Add($"The polarisation is {stronger}, "
+                + $"which carries at least {Math.Floor(100 * least)}% of each state's power (--polarisation).");
         }
 
         wanted ??= held[0];
         if (wanted == FarField.Total && pair is not null)
         {
             assumptions.Add($"The gain is the total of {pair[0]} and {pair[1]}, with the phase of {stronger}, the stronger.");
-            return [.. states.Select(state => Total(state.Polarisations[stronger!], state.Polarisations[pair.First(part => part != stronger)]))];
+            return [.. states.Select(
+                state => Total(state.Polarisations[stronger!], state.Polarisations[pair.First(part => part != stronger)]))];
         }
 
         return [.. states.Select(state =>
@@ -48,5 +51,6 @@ internal static class PolarisationChoice
         weaker,
         point => point.AngleDeg,
         point => point.AngleDeg,
-        (one, other) => one with { Field = Complex.FromPolarCoordinates(Math.Sqrt(one.Field.Power() + other.Field.Power()), one.Field.Phase) })];
+        (one, other) =>
+            one with { Field = Complex.FromPolarCoordinates(Math.Sqrt(one.Field.Power() + other.Field.Power()), one.Field.Phase) })];
 }

@@ -10,7 +10,8 @@ internal static partial class SolverFiles
     public static FarField? TryRead(string file, string text, Assumptions assumptions)
     {
         var (extension, start) = (Path.GetExtension(file).ToUpperInvariant(), text[..Math.Min(text.Length, 4096)]);
-        return extension == ".FFS" || start.Contains("Farfield Source File", StringComparison.OrdinalIgnoreCase) ? ReadFfs(file, text, assumptions)
+        return extension == ".FFS" || start.Contains("Farfield Source File", StringComparison.OrdinalIgnoreCase)
+            ? ReadFfs(file, text, assumptions)
             : extension == ".FFD" || FfdStart().IsMatch(start) ? ReadFfd(file, text, assumptions)
             : null;
     }
@@ -22,7 +23,8 @@ internal static partial class SolverFiles
         var blocks = lines.TakeLabelled("Frequencies") is { } count ? lines.Count(count, "frequencies") : 1;
         for (var block = 0; block < blocks; block++)
         {
-            var frequencyHz = lines.TakeLabelled("Frequency") ?? (blocks == 1 ? (double?)null : throw lines.Expected("a line 'Frequency f'"));
+            var frequencyHz = lines.TakeLabelled("Frequency")
+                ?? (blocks == 1 ? (double?)null : throw lines.Expected("a line 'Frequency f'"));
             foreach (var (theta, phi) in thetas.SelectMany(theta => phis.Select(phi => (theta, phi))))
             {
                 Add(field, frequencyHz, theta, phi, lines.Take(4, "Re and Im of Eθ and Eφ"), FarField.GainPerVolt(1));
@@ -30,7 +32,8 @@ internal static partial class SolverFiles
         }
 
         lines.RequireEnd();
-        assumptions.Add("The fields are r·E in volts for 1 W of incident power, and become realised gain in dBi (--offset-db, --normalise).");
+        assumptions.Add(
+            "The fields are r·E in volts for 1 W of incident power, and become realised gain in dBi (--offset-db, --normalise).");
         return field;
 
         double[] Axis(string name)
@@ -82,12 +85,14 @@ internal static partial class SolverFiles
         return field;
     }
 
-    private static void Add(FarField field, double? frequencyHz, double thetaDeg, double phiDeg, ReadOnlySpan<double> volts, double gainPerVolt)
+    private static void Add(
+        FarField field, double? frequencyHz, double thetaDeg, double phiDeg, ReadOnlySpan<double> volts, double gainPerVolt)
     {
         field.Add(new("", frequencyHz, "theta"), new(thetaDeg, phiDeg, new Complex(volts[0], volts[1]) * gainPerVolt));
         field.Add(new("", frequencyHz, "phi"), new(thetaDeg, phiDeg, new Complex(volts[2], volts[3]) * gainPerVolt));
     }
 
-    [GeneratedRegex(@"\A\s*(([-+.0-9eE]+[ \t,]+){2}[0-9]+[ \t]*\n\s*){2}(Frequenc|([-+.0-9eE]+[ \t,]+){3}[-+.0-9])", RegexOptions.NonBacktracking)]
+    [GeneratedRegex(
+        @"\A\s*(([-+.0-9eE]+[ \t,]+){2}[0-9]+[ \t]*\n\s*){2}(Frequenc|([-+.0-9eE]+[ \t,]+){3}[-+.0-9])", RegexOptions.NonBacktracking)]
     private static partial Regex FfdStart();
 }

@@ -33,7 +33,8 @@ internal static class StateLabels
             throw new InputException($"--start-up: there is no state {Wording.Quote(startUp)}; there are {Wording.List(names)}.");
         }
 
-        return new([.. states.Select((state, index) => state with { Name = names[index], SwitchWord = words?[index] }).OrderBy(state => state.Name != startUp)]);
+        return new([.. states.Select((state, index) => state with { Name = names[index], SwitchWord = words?[index] })
+            .OrderBy(state => state.Name != startUp)]);
 
         UInt128[] Words(IReadOnlyList<string> texts, string source) =>
             SwitchWords.Parse(texts, (index, message) => new($"{source}, state {Wording.Quote(names[index])}: {message}"));
@@ -42,7 +43,9 @@ internal static class StateLabels
     private static IReadOnlyList<string> OneEach(IReadOnlyList<string> items, string flag, int states) =>
         items.Count == states ? items : throw new InputException($"{flag} has {items.Count} entries for {states} state(s).");
 
-    /// <summary>The shortest of these that tells all states apart: their own names, with their files' names, or with their files' paths.</summary>
+    /// <summary>
+    /// The shortest of these that tells all states apart: their own names, with their files' names, or with their files' paths.
+    /// </summary>
     private static List<string> Names(List<StateCut> cuts)
     {
         Func<StateCut, string>[] namings =

@@ -26,7 +26,8 @@ internal sealed class TableAxes
             ([_], [var only]) => (only, null),
             ([ColumnRole.Angle or ColumnRole.Theta, ColumnRole.Phi or ColumnRole.Azimuth], [var polar, var around]) => (polar, around),
             ([not ColumnRole.Elevation, ColumnRole.Elevation], [var around, var elevation]) => (elevation, around),
-            _ => throw table.HeaderError($"expected one angle, or theta and phi, but found {Wording.List(angles)}; rename them with --header"),
+            _ => throw table.HeaderError(
+                $"expected one angle, or theta and phi, but found {Wording.List(angles)}; rename them with --header"),
         };
         thetaScale = units.DegreesPerUnit(theta, sameUnit: angles);
         phiScale = phi is null ? 0 : units.DegreesPerUnit(phi, sameUnit: angles);

@@ -21,7 +21,8 @@ internal sealed class TableUnits(ImportOptions options, Assumptions assumptions)
 
         if (questions.Count > 0)
         {
-            throw new InputException(string.Join('\n', questions.Distinct().Take(5).Select(question => table.HeaderError(question).Message)));
+            throw new InputException(
+                string.Join('\n', questions.Distinct().Take(5).Select(question => table.HeaderError(question).Message)));
         }
     }
 
@@ -55,7 +56,8 @@ internal sealed class TableUnits(ImportOptions options, Assumptions assumptions)
         {
             assumptions.Add(scale == ValueScale.Db
                 ? "Values without a unit are in dB, as some are well below zero (--values)."
-                : $"Linear values are {(scale == ValueScale.Power ? "power ratios" : "field amplitudes")}, going by their headings (--values).");
+                : $"Linear values are {(scale == ValueScale.Power ? "power ratios" : "field amplitudes")}, "
+                    + "going by their headings (--values).");
         }
 
         return scale ?? ValueScale.Db;

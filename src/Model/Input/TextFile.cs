@@ -9,7 +9,7 @@ internal static class TextFile
     public const int MaxBytes = 128 << 20;
 
     private static readonly Encoding[] MarkedEncodings =
-        [Encoding.UTF8, Encoding.UTF32, new UTF32Encoding(bigEndian: true, byteOrderMark: true), Encoding.Unicode, Encoding.BigEndianUnicode];
+        [Encoding.UTF8, Encoding.UTF32, Encoding.GetEncoding("utf-32BE"), Encoding.Unicode, Encoding.BigEndianUnicode];
 
     public static string Read(string path, int maxBytes = MaxBytes)
     {

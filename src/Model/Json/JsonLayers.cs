@@ -6,7 +6,9 @@ using System.Text.Json.Serialization.Metadata;
 
 namespace BsController.Model;
 
-/// <summary>Builds a record from defaults, a file and environment variables, each over the last, and says where each error was set.</summary>
+/// <summary>
+/// Builds a record from defaults, a file and environment variables, each over the last, and says where each error was set.
+/// </summary>
 internal sealed class JsonLayers<T>(T? defaults = null)
     where T : class
 {
@@ -16,7 +18,8 @@ internal sealed class JsonLayers<T>(T? defaults = null)
     private readonly Dictionary<string, Func<string>> origins = [];
     private JsonNode? tree = defaults is null ? null : JsonSerializer.SerializeToNode(defaults, JsonFile.Options);
 
-    public void AddFile(string path) => AddText(path, TextFile.Read(path, JsonFile.MaxBytes), Path.GetDirectoryName(Path.GetFullPath(path)));
+    public void AddFile(string path) =>
+        AddText(path, TextFile.Read(path, JsonFile.MaxBytes), Path.GetDirectoryName(Path.GetFullPath(path)));
 
     public void AddText(string name, string json, string? folder)
     {
@@ -42,7 +45,8 @@ internal sealed class JsonLayers<T>(T? defaults = null)
             var list = node as JsonArray ?? [];
             if (member is not null)
             {
-                var (parent, name, storeParent) = (node as JsonObject ?? [], shape.Kind == JsonTypeInfoKind.Object ? member.Name : key, store);
+                var (parent, name, storeParent) =
+                    (node as JsonObject ?? [], shape.Kind == JsonTypeInfoKind.Object ? member.Name : key, store);
                 (shape, field, node) = (member, JsonSource.FieldOf(field, name), parent[name]);
                 store = child =>
                 {
@@ -174,7 +178,8 @@ internal sealed class JsonLayers<T>(T? defaults = null)
         if (Shape.Member("version")?.Range?.Maximum is int newest && root.ValueKind == JsonValueKind.Object
             && root.TryGetProperty("version", out var version) && version.ValueKind == JsonValueKind.Number && version.GetDouble() > newest)
         {
-            throw new InputException($"{name}: its format is version {version}, and this BsController reads up to version {newest}; update BsController");
+            throw new InputException(
+                $"{name}: its format is version {version}, and this BsController reads up to version {newest}; update BsController");
         }
     }
 }

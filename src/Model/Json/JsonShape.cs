@@ -40,7 +40,8 @@ internal sealed record JsonShape(Type Type, JsonPropertyInfo? Property = null, b
         JsonTypeInfoKind.Object or JsonTypeInfoKind.Dictionary => "an object in { }",
         JsonTypeInfoKind.Enumerable => "a list in [ ]",
         _ when Type.IsEnum => $"one of {string.Join(", ", Choices)}",
-        _ when IsNumber => (IsWholeNumber ? "a whole number" : "a number") + (Range is { } range ? $" from {range.Minimum} to {range.Maximum}" : ""),
+        _ when IsNumber =>
+            (IsWholeNumber ? "a whole number" : "a number") + (Range is { } range ? $" from {range.Minimum} to {range.Maximum}" : ""),
         _ when Type == typeof(bool) => "true or false",
         _ when Type == typeof(string) => IsPath ? "a path in quotes" : "text in quotes",
         _ => $"a {Type.Name} value",
@@ -52,7 +53,9 @@ internal sealed record JsonShape(Type Type, JsonPropertyInfo? Property = null, b
 
     /// <summary>What a member holds in a record that sets nothing.</summary>
     public object? DefaultOf(JsonShape member) =>
-        Type.GetConstructor([]) is { } constructor ? member.Property!.Get!(constructor.Invoke(null)) : member.Property!.AssociatedParameter?.DefaultValue;
+        Type.GetConstructor([]) is { } constructor
+            ? member.Property!.Get!(constructor.Invoke(null))
+            : member.Property!.AssociatedParameter?.DefaultValue;
 
     /// <summary>Names the key that an unknown one was probably meant to be: here, or else in a section below the root.</summary>
     public string Suggest(string unknown, JsonShape root)

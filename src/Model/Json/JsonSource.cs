@@ -98,7 +98,8 @@ internal sealed class JsonSource(JsonShape root, string? folder, Problems proble
         }
 
         // MATLAB and Python write whole numbers as 32.0 or 1e3.
-        if (shape.IsWholeNumber && element.ValueKind == JsonValueKind.Number && element.TryGetDecimal(out var number) && decimal.IsInteger(number))
+        if (shape.IsWholeNumber && element.ValueKind == JsonValueKind.Number && element.TryGetDecimal(out var number)
+            && decimal.IsInteger(number))
         {
             element = JsonSerializer.SerializeToElement(decimal.Truncate(number));
         }

@@ -21,10 +21,12 @@ internal static class JsonSyntax
         }
         catch (JsonException error)
         {
-            var cause = reader.TokenType == JsonTokenType.None && error.Message.Contains("any JSON tokens") ? "the file is empty; the least it can hold is { }"
+            var cause = reader.TokenType == JsonTokenType.None && error.Message.Contains("any JSON tokens")
+                ? "the file is empty; the least it can hold is { }"
                 : error.Message.Contains("escapable") ? @"a backslash in text must be written \\, or / in a path"
                 : error.Message.Split(" LineNumber:")[0];
-            throw new InputException($"{name}, line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}: not valid JSON: {cause}", error);
+            throw new InputException(
+                $"{name}, line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}: not valid JSON: {cause}", error);
         }
         catch (InvalidOperationException error)
         {

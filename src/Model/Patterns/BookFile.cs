@@ -38,10 +38,13 @@ internal static class BookFile
             }
 
             var (angleDeg, gainDb) = (Angles.FromBoresight(row.Number(angle, -180, 360)), row.LevelDb(gain, MaxGainDb));
-            var field = gainDb <= NullDb ? 0 : Decibels.ToAmplitude(gainDb) * ComplexMath.Phasor(phase is null ? 0 : row.Number(phase) % 360 / 360);
+            var field = gainDb <= NullDb
+                ? 0
+                : Decibels.ToAmplitude(gainDb) * ComplexMath.Phasor(phase is null ? 0 : row.Number(phase) % 360 / 360);
             if (!rows.Gains.TryAdd(angleDeg, field) && (rows.Gains[angleDeg] - field).Magnitude > 1e-6 * field.Magnitude)
             {
-                throw row.Error(angle, $"state {Wording.Quote(row[state])} already has another gain at {angleDeg}°; 'bsctl book import' averages repeats");
+                throw row.Error(angle, $"state {Wording.Quote(row[state])} already has another gain at {angleDeg}°; "
+                    + "'bsctl book import' averages repeats");
             }
 
             if (word is not null && row[word].Length > 0 && !row[word].Equals(rows.Word, StringComparison.OrdinalIgnoreCase))
@@ -53,7 +56,8 @@ internal static class BookFile
         }
 
         var words = states.Values.All(rows => rows.Word.Length == 0) ? null : SwitchWords.Parse(
-            [.. states.Values.Select(rows => rows.Word)], (index, message) => table.Error(states.GetAt(index).Value.WordLine, word!, message));
+            [.. states.Values.Select(rows => rows.Word)],
+            (index, message) => table.Error(states.GetAt(index).Value.WordLine, word!, message));
         return new([.. states.Select((entry, index) => entry.Value.ToState(entry.Key, words?[index]))]);
     }
 
@@ -71,7 +75,8 @@ internal static class BookFile
         {
             var gainDb = Math.Max(NullDb, Decibels.FromAmplitude(field.Magnitude));
             var phaseDeg = gainDb == NullDb ? 0 : Rounded(double.RadiansToDegrees(field.Phase));
-            object[] cells = [state.Name, angleDeg, Rounded(gainDb), phaseDeg == -180 ? 180 : phaseDeg, SwitchWords.Format(state.SwitchWord ?? 0)];
+            object[] cells =
+                [state.Name, angleDeg, Rounded(gainDb), phaseDeg == -180 ? 180 : phaseDeg, SwitchWords.Format(state.SwitchWord ?? 0)];
             return cells[..headings.Length];
         })));
 

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace BsController.Model;
 
-/// <summary>Reads the PIN-diode words of a book. A word read in the wrong base would switch the wrong diodes, so doubt is an error.</summary>
+/// <summary>
+/// Reads the PIN-diode words of a book. A word read in the wrong base would switch the wrong diodes, so doubt is an error.
+/// </summary>
 internal static class SwitchWords
 {
     /// <param name="error">Makes the error for the word at an index.</param>

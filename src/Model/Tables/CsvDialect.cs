@@ -64,7 +64,9 @@ internal sealed partial record CsvDialect(char Separator)
             {
                 if (body.Length - rowStart + line.Length > MaxLineLength)
                 {
-                    throw isInQuotes ? Unclosed() : new InputException($"{name}, line {number}: longer than the limit of {MaxLineLength} characters");
+                    throw isInQuotes
+                        ? Unclosed()
+                        : new InputException($"{name}, line {number}: longer than the limit of {MaxLineLength} characters");
                 }
 
                 if (line.Count('"') % 2 == 1)

@@ -40,7 +40,8 @@ internal sealed partial record CsvHeader(CsvDialect Dialect, int Line, int LastL
         from dialect in CsvDialect.All
         let cells = dialect.Split(line.Text)
         where cells.Length >= headings.Length && cells.Skip(headings.Length).All(cell => cell.Length == 0)
-        let numeric = cells.Take(headings.Length).Select(cell => NumberText.IsBlank(cell) || cell.TrimStart('(', '-', '−', '+', '.') is [>= '0' and <= '9', ..])
+        let numeric = cells.Take(headings.Length)
+            .Select(cell => NumberText.IsBlank(cell) || cell.TrimStart('(', '-', '−', '+', '.') is [>= '0' and <= '9', ..])
         where 2 * numeric.Count(isNumeric => isNumeric) >= headings.Length + (headings.Length == 2 ? 1 : 0)
         select new CsvHeader(dialect, line.Number, line.Number - 1, headings)).FirstOrDefault();
 

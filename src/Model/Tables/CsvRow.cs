@@ -20,7 +20,8 @@ internal readonly struct CsvRow(CsvTable table, int line, string[] cells)
             ? value
             : throw Expected(column, min <= -VagueBound && !double.IsFinite(value) ? "a number" : $"a number from {min:G6} to {max:G6}");
 
-    public int WholeNumber(CsvColumn column, int min, int max) => Parse(column) is var value && value >= min && value <= max && double.IsInteger(value)
+    public int WholeNumber(CsvColumn column, int min, int max) =>
+        Parse(column) is var value && value >= min && value <= max && double.IsInteger(value)
         ? (int)value
         : throw Expected(column, $"a whole number from {min} to {max}");
 

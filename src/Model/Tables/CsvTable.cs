@@ -32,19 +32,22 @@ internal sealed class CsvTable
     public IReadOnlyList<CsvColumn> Columns { get; }
 
     /// <summary>Reads a table with named columns. Others are ignored, unless they look like a slip for an optional one.</summary>
-    public static CsvTable Read(string path, string[] required, params string[] optional) => Parse(path, TextFile.Read(path), required, optional);
+    public static CsvTable Read(string path, string[] required, params string[] optional) =>
+        Parse(path, TextFile.Read(path), required, optional);
 
     public static CsvTable Parse(string name, string text, string[] required, params string[] optional)
     {
         var known = required.Concat(optional).Select(Wording.Key).ToHashSet();
         var expected = $"expected the columns {string.Join(", ", required)}";
         var header = CsvHeader.Find(text, heading => known.Contains(Wording.Key(heading)))
-            ?? throw new InputException($"{name}: {(string.IsNullOrWhiteSpace(text) ? "the file is empty" : "found no header")}; {expected}");
+            ?? throw new InputException(
+                $"{name}: {(string.IsNullOrWhiteSpace(text) ? "the file is empty" : "found no header")}; {expected}");
         var table = new CsvTable(name, text, header);
         var others = header.Headings.Where(heading => !known.Contains(Wording.Key(heading))).ToList();
         if (required.FirstOrDefault(column => table.Find(column) is null) is { } missing)
         {
-            throw table.HeaderError($"there is no column {missing}; {expected}, but found {Wording.List(header.Headings.Select(Wording.Quote))}");
+            throw table.HeaderError(
+                $"there is no column {missing}; {expected}, but found {Wording.List(header.Headings.Select(Wording.Quote))}");
         }
 
         foreach (var absent in optional.Where(column => table.Find(column) is null))
@@ -85,7 +88,8 @@ internal sealed class CsvTable
             if (header.Dialect.IsSpaced ? cells.Length != Columns.Count : cells.Skip(Columns.Count).Any(cell => cell.Length > 0))
             {
                 var hint = header.Dialect.Separator == ',' ? "; decimal commas need quotes, or semicolons between cells" : "";
-                throw new InputException($"{Name}, line {line}: expected {Columns.Count} cells as in the header, but found {cells.Length}{hint}");
+                throw new InputException(
+                    $"{Name}, line {line}: expected {Columns.Count} cells as in the header, but found {cells.Length}{hint}");
             }
 
             isEmpty = false;
@@ -109,7 +113,8 @@ internal sealed class CsvTable
         firstDecimal = firstDecimal.Mark == '\0' ? (mark, line) : firstDecimal;
         if (mark != '\0' && mark != firstDecimal.Mark)
         {
-            throw Error(line, column, $"expected the decimal mark '{firstDecimal.Mark}' as on line {firstDecimal.Line}, but found '{mark}'; "
+            throw Error(
+                line, column, $"expected the decimal mark '{firstDecimal.Mark}' as on line {firstDecimal.Line}, but found '{mark}'; "
                 + "use one mark throughout, and no thousands marks");
         }
     }

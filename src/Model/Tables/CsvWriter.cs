@@ -20,7 +20,8 @@ internal static class CsvWriter
                 using var row = writer.NewRow();
                 for (var index = 0; index < cells.Count; index++)
                 {
-                    row[index].Set(cells[index] is string cell ? Guard(cell) : Convert.ToString(cells[index], CultureInfo.InvariantCulture));
+                    row[index].Set(
+                        cells[index] is string cell ? Guard(cell) : Convert.ToString(cells[index], CultureInfo.InvariantCulture));
                 }
             }
         }

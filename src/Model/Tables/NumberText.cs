@@ -29,7 +29,9 @@ internal static partial class NumberText
             value = text.ToUpperInvariant() switch
             {
                 "-INF" or "-∞" or "-1.#INF" or "=-INF" => double.NegativeInfinity,
-                _ => double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out value) ? value : double.NaN,
+                _ => double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+                    ? value
+                    : double.NaN,
             };
         }
 

@@ -34,10 +34,12 @@ internal sealed record StationInputs(StationConfig Config, PatternBook Book, IRe
     {
         if (drop >= Paths?.Count)
         {
-            throw new InputException([new("simulation.drop", $"must be below {Paths.Count}, the number of drops in the path table, not {drop}")]);
+            throw new InputException(
+                [new("simulation.drop", $"must be below {Paths.Count}, the number of drops in the path table, not {drop}")]);
         }
 
-        var paths = Paths?[drop] ?? Config.Simulation.Clustered.Draw(layout.Size.Pilots, layout.CarrierHz, new(Config.Control.Seed, FirstDropStream + (2L * drop)));
+        var paths = Paths?[drop] ?? Config.Simulation.Clustered.Draw(
+            layout.Size.Pilots, layout.CarrierHz, new(Config.Control.Seed, FirstDropStream + (2L * drop)));
         return ChannelEvent.ApplyAll(Config.Simulation.Events, paths);
     }
 

@@ -20,7 +20,8 @@ internal static class ConfigFile
     public static StationConfig Load(string? path, IReadOnlyDictionary<string, string> environment, StationConfig? defaults = null) =>
         Layers(path, environment, defaults).Build();
 
-    public static JsonLayers<StationConfig> Layers(string? path, IReadOnlyDictionary<string, string> environment, StationConfig? defaults = null)
+    public static JsonLayers<StationConfig> Layers(
+        string? path, IReadOnlyDictionary<string, string> environment, StationConfig? defaults = null)
     {
         var layers = new JsonLayers<StationConfig>(defaults ?? new());
         if (path is not null)

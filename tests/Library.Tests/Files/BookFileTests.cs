@@ -34,7 +34,8 @@ public sealed class BookFileTests
         "# " + Book,
         "sep=;\nState of the \"array, 3 May\n# state;angle_deg\n\n" + Book.Replace(',', ';'),
         "\"" + Book.Replace(",", "\",\"").Replace('.', ',').Replace("\n", "\"\n\"")[..^1],
-        "note,gain_db,angle_deg,state,phase_deg\n\"two\n# lines\",-300,90,Süd,0\n,6.25,0.5,Süd,-20.5\n,2,90,b,180\n,-3.5,-90,Süd,10\n,1,-90,b,0\n",
+        "note,gain_db,angle_deg,state,phase_deg\n\"two\n# "
+            + "lines\",-300,90,Süd,0\n,6.25,0.5,Süd,-20.5\n,2,90,b,180\n,-3.5,-90,Süd,10\n,1,-90,b,0\n",
     ];
 
     [Theory]
@@ -68,7 +69,8 @@ public sealed class BookFileTests
 
         Assert.Equal(book.States.Select(state => state.SwitchWord), copy.States.Select(state => state.SwitchWord));
         Assert.All(book.States.Zip(copy.States), pair =>
-            Assert.All(pair.First.FieldGains.Zip(pair.Second.FieldGains), gains => Assert.True((gains.First - gains.Second).Magnitude < 1e-9)));
+            Assert.All(
+                pair.First.FieldGains.Zip(pair.Second.FieldGains), gains => Assert.True((gains.First - gains.Second).Magnitude < 1e-9)));
     }
 
     [Theory]
@@ -116,7 +118,8 @@ public sealed class BookFileTests
     [InlineData("state,angle_deg,gain\na,0,0", "line 1: there is no column gain_db")]
     [InlineData("state,angle_deg,gain_db,phase_rad\na,0,0,0", "did you mean phase_deg?")]
     [InlineData("state,angle_deg,gain_db,Gain dB\na,0,0,0", "columns 3 and 4 are both gain_db")]
-    [InlineData("Title\n\n" + Header + "# note\na,0,x,0", "book.csv, line 5, column 3 (gain_db): expected a level of at most 100 dB, or -Inf, but found 'x'")]
+    [InlineData("Title\n\n" + Header + "# note\na,0,x,0", "book.csv, line 5, column 3 (gain_db): expected a level of at most 100 dB, "
+        + "or -Inf, but found 'x'")]
     [InlineData(Header + "a,0,NaN,0", "found 'NaN'")]
     [InlineData(Header + "a,0,1", "column 4 (phase_deg): expected a number, but found an empty cell")]
     [InlineData(Header + "a,0,1,5,0", "decimal commas need quotes")]

@@ -18,7 +18,8 @@ public sealed class ConfigFileTests : IDisposable
             { "$schema": "x.json", "Array": { "antennas": 1.6e1, /* wired so */ "subarrays": "FIXED", }, "control": { "seed": 7.0 } }
             """);
 
-        Assert.Equal((16, Subarrays.Fixed, 2, 7), (config.Array.Antennas, config.Array.Subarrays, config.Array.Chains, config.Control.Seed));
+        Assert.Equal(
+            (16, Subarrays.Fixed, 2, 7), (config.Array.Antennas, config.Array.Subarrays, config.Array.Chains, config.Control.Seed));
     }
 
     [Fact]
@@ -53,7 +54,8 @@ public sealed class ConfigFileTests : IDisposable
     {
         var config = Load(
             """{ "users": [{ "name": "a", "pilot": 0 }], "power": { "maxTransmitDbm": 30 } }""",
-            "BSC_USERS__1__PILOT=1", "BSC_USERS__1__NAME=007", "BSC_USERS__0__WEIGHT=2.5", "BSC_POWER__MAXTRANSMITDBM=", "BSC_SIMULATION__FREERUNNING=True");
+            "BSC_USERS__1__PILOT=1", "BSC_USERS__1__NAME=007", "BSC_USERS__0__WEIGHT=2.5", "BSC_POWER__MAXTRANSMITDBM=",
+            "BSC_SIMULATION__FREERUNNING=True");
 
         Assert.Equal([("a", 0, 2.5), ("007", 1, 1)], config.Users!.Select(user => (user.Name, user.Pilot, user.Weight)));
         Assert.Equal((null, true), (config.Power.MaxTransmitDbm, config.Simulation.FreeRunning));
@@ -70,7 +72,8 @@ public sealed class ConfigFileTests : IDisposable
             }
             """, "BSC_SCHEDULE__SLOTSPERFRAME=0", "BSC_POWR=1"));
 
-        string[] fields = ["BSC_POWR", "array.antennas", "array.subarrays", "power.transmitDbn", "power.userNoiseDbm", "schedule.slotsPerFrame",
+        string[] fields =
+            ["BSC_POWR", "array.antennas", "array.subarrays", "power.transmitDbn", "power.userNoiseDbm", "schedule.slotsPerFrame",
             "users[0]", "users[1].name", "users[1].weight"];
         Assert.Equal(fields, error.Problems.Select(problem => problem.Field).Order(StringComparer.Ordinal));
         Assert.Matches(@"did you mean transmitDbm\? \(.*station.json, line 2\)", error.Message);
@@ -94,7 +97,8 @@ public sealed class ConfigFileTests : IDisposable
     [InlineData("{\n  \"power\": { }\n  \"array\": { } }", "line 3, column 3")]
     [InlineData("[]", "must be an object")]
     [InlineData("", "empty")]
-    public void A_wrong_file_gets_its_cause(string json, string cause) => Assert.Contains(cause, Assert.Throws<InputException>(() => Load(json)).Message);
+    public void A_wrong_file_gets_its_cause(string json, string cause) =>
+        Assert.Contains(cause, Assert.Throws<InputException>(() => Load(json)).Message);
 
     [Theory]
     [InlineData("BSC_POWER_TRANSMITDBM=1", "did you mean power.transmitDbm? (__ goes between levels)")]
@@ -117,7 +121,8 @@ public sealed class ConfigFileTests : IDisposable
     public void A_positional_record_needs_its_parameters()
     {
         Assert.Equal([1.5], JsonFile.Parse<Sample>("a", """{ "label": "x", "values": [1.5] }""").Values);
-        Assert.StartsWith("values: is missing", Assert.Throws<InputException>(() => JsonFile.Parse<Sample>("a", """{ "label": "x" }""")).Message);
+        Assert.StartsWith(
+            "values: is missing", Assert.Throws<InputException>(() => JsonFile.Parse<Sample>("a", """{ "label": "x" }""")).Message);
     }
 
     [Fact]
@@ -133,7 +138,8 @@ public sealed class ConfigFileTests : IDisposable
     private static Dictionary<string, string> Variables(params string[] settings) =>
         settings.Select(setting => setting.Split('=', 2)).ToDictionary(parts => parts[0], parts => parts[1]);
 
-    private StationConfig Load(string json, params string[] variables) => ConfigFile.Load(folder.Write("lab/station.json", json), Variables(variables));
+    private StationConfig Load(string json, params string[] variables) =>
+        ConfigFile.Load(folder.Write("lab/station.json", json), Variables(variables));
 
     internal sealed record Sample(string Label, double[] Values, int Count = 1);
 }

@@ -24,7 +24,8 @@ public sealed class TableLimitTests
         Assert.Contains("limit of 4000000 rows", Refusal(Header + "\na,0,0" + new string('\n', CsvTable.MaxRows + 1)));
         Assert.Contains("limit of 10000 columns", Refusal(Header + new string(',', CsvTable.MaxColumns) + "\na,0,0"));
         Assert.Contains("line 2: longer than the limit", Refusal(Header + "\na,0," + new string('0', CsvDialect.MaxLineLength)));
-        Assert.Contains("limit of 4096 states", Refusal(Header + string.Concat(Enumerable.Range(0, BookFile.MaxStates + 1).Select(state => $"\n{state},0,0"))));
+        Assert.Contains("limit of 4096 states", Refusal(
+            Header + string.Concat(Enumerable.Range(0, BookFile.MaxStates + 1).Select(state => $"\n{state},0,0"))));
 
         static string Refusal(string text) => Assert.Throws<InputException>(() => BookFile.FromText("a", text)).Message;
     }

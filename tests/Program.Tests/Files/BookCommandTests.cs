@@ -147,18 +147,24 @@ public sealed class BookCommandTests : IDisposable
             """);
         var config = folder.Write("small.json", """{ "array": { "antennas": 8 }, "simulation": { "clustered": { "clusters": 1 } } }""");
 
-        var run = await CliRun.Of("book", "select", book, "--states", "2", "--sector", "-60:60", "--config", config, "--drops", "4", "--out", Out, "--json");
+        var run = await CliRun.Of(
+            "book", "select", book, "--states", "2", "--sector", "-60:60", "--config", config, "--drops", "4", "--out", Out, "--json");
 
         Assert.True(run.Json.GetProperty("gain").GetDouble() > 1, run.Out);
-        Assert.Equal([("left", 2), ("right", 0xFF_FFFF_FFFF)], BookFile.Read(Out).States.Select(state => (state.Name, (long)state.SwitchWord!)).Order());
+        Assert.Equal(
+            [("left", 2), ("right", 0xFF_FFFF_FFFF)],
+            BookFile.Read(Out).States.Select(state => (state.Name, (long)state.SwitchWord!)).Order());
     }
 
     [Theory]
     [InlineData("--states is 8", "8", "-60:60")]
     [InlineData("two rising angles", "2", "60:-60")]
-    public async Task Select_refuses_what_it_cannot_pick(string cause, string states, string sector) => Assert.Contains(
-        cause,
-        (await CliRun.Of("book", "select", folder.Write("a.csv", BookFile.ToCsv(BuiltInBooks.SevenBeams)), "--states", states, "--sector", sector)).Error);
+    public async Task Select_refuses_what_it_cannot_pick(string cause, string states, string sector)
+    {
+        var book = folder.Write("a.csv", BookFile.ToCsv(BuiltInBooks.SevenBeams));
+
+        Assert.Contains(cause, (await CliRun.Of("book", "select", book, "--states", states, "--sector", sector)).Error);
+    }
 
     private string Export(string name, string cell) => folder.Write(name, Exports.Table("angle_deg,gain_db", "{deg}," + cell));
 }

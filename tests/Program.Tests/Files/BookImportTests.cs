@@ -65,10 +65,14 @@ public sealed class BookImportTests
         Settles("--columns", Table("angle,dB(DirTotal),dB(GainTotal)", "{deg},{db2},{db}"), new() { Columns = ["3"] });
         Settles("--header", Table("", "{deg},{db}"), new() { Header = ["angle_deg", "gain_db"] });
         Settles("--header", Table("Winkel;Pegel", "{deg};{db}"), new() { Header = ["angle_deg", "gain_db"] });
-        Settles("--frequency one of 27GHz, 28GHz", Table("f (MHz),angle,dB", "27000,{deg},{db2}\n28000,{deg},{db}"), new() { FrequencyHz = 28e9 });
+        Settles(
+            "--frequency one of 27GHz, 28GHz",
+            Table("f (MHz),angle,dB", "27000,{deg},{db2}\n28000,{deg},{db}"),
+            new() { FrequencyHz = 28e9 });
         Settles("--polarisation one of co, cross, total", Table("angle,co_db,cross_db", "{deg},{db},{db2}"), new() { Polarisation = "co" });
         Settles("--boresight -180", Table("angle,dB", "{deg},{back}"), new() { BoresightDeg = 180 });
-        Settles("--phi 90", Table("Theta [deg],dB(GainTotal) Phi='0deg',dB(GainTotal) Phi='90deg'", "{deg},{db2},{db}"), new() { PhiDeg = 90 });
+        Settles(
+            "--phi 90", Table("Theta [deg],dB(GainTotal) Phi='0deg',dB(GainTotal) Phi='90deg'", "{deg},{db2},{db}"), new() { PhiDeg = 90 });
         Settles("--theta 90", Table("theta,phi,dB", "80,{deg},{db2}\n90,{deg},{db}"), new() { ThetaDeg = 90 });
 
         static void Settles(string option, string text, ImportOptions options)
@@ -115,7 +119,10 @@ public sealed class BookImportTests
         var text = Table("angle,gain_db", "{deg},{db}\n{deg},{db2}");
 
         AssertAsks("--average-repeats", () => Import(text));
-        Assert.Equal((Field(20).Power() + Field(20, -30).Power()) / 2, Import(text, new() { AverageRepeats = true }).States[0].FieldGainAt(20).Power(), 5);
+        Assert.Equal(
+            (Field(20).Power() + Field(20, -30).Power()) / 2,
+            Import(text, new() { AverageRepeats = true }).States[0].FieldGainAt(20).Power(),
+            5);
     }
 
     [Fact]
@@ -155,9 +162,11 @@ public sealed class BookImportTests
     [Fact]
     public void Normalising_keeps_the_difference_between_states() => Assert.Equal(
         [0.181818, 1.818182],
-        Import(Table("angle,a_db,b_db", "{deg},-50,-40"), new() { Normalise = true }).States.Select(state => Math.Round(state.FieldGainAt(0).Power(), 6)));
+        Import(Table("angle,a_db,b_db", "{deg},-50,-40"), new() { Normalise = true }).States.Select(state =>
+            Math.Round(state.FieldGainAt(0).Power(), 6)));
 
-    private static void AssertAsks(string option, Func<object> import) => Assert.Contains(option, Assert.Throws<InputException>(import).Message);
+    private static void AssertAsks(string option, Func<object> import) =>
+        Assert.Contains(option, Assert.Throws<InputException>(import).Message);
 
     private static void AssertIsTheBeam(PatternBook book, bool hasPhase)
     {

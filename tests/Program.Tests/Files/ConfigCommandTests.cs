@@ -28,8 +28,10 @@ public sealed class ConfigCommandTests : IDisposable
     {
         Needs.PythonModule("jsonschema");
         var schema = folder.Write("schema.json", (await CliRun.Of("config", "schema")).Out);
-        var example = JsonNode.Parse((await CliRun.Of("config", "init")).Out, null, new() { CommentHandling = System.Text.Json.JsonCommentHandling.Skip });
-        string[] files = [example!.ToJsonString(), """{"power": {"transmitDbn": 1}}""", """{"power": {"transmitDbm": 99}}""", """{"users": [{"name": "a"}]}"""];
+        var example = JsonNode.Parse(
+            (await CliRun.Of("config", "init")).Out, null, new() { CommentHandling = System.Text.Json.JsonCommentHandling.Skip });
+        string[] files = [example!.ToJsonString(), """{"power": {"transmitDbn": 1}}""", """{"power": {"transmitDbm": 99}}""",
+            """{"users": [{"name": "a"}]}"""];
         const string Script = """
             import json, sys, jsonschema
             schema = json.load(open(sys.argv[1], encoding="utf-8"))
@@ -37,7 +39,8 @@ public sealed class ConfigCommandTests : IDisposable
             print(*(jsonschema.Draft7Validator(schema).is_valid(json.loads(text)) for text in sys.argv[2:]))
             """;
 
-        using var python = Process.Start(new ProcessStartInfo(Needs.SystemPython, ["-c", Script, schema, .. files]) { RedirectStandardOutput = true })!;
+        using var python =
+            Process.Start(new ProcessStartInfo(Needs.SystemPython, ["-c", Script, schema, .. files]) { RedirectStandardOutput = true })!;
 
         Assert.Equal("True False False False\n", await python.StandardOutput.ReadToEndAsync(TestContext.Current.CancellationToken));
     }

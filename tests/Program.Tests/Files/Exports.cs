@@ -4,7 +4,9 @@ using BsController.Model;
 
 namespace BsController.Tests;
 
-/// <summary>One made-up antenna, exported in each form. In the x-z plane its beam peaks at 20° with 6 dBi, and its phase is the angle.</summary>
+/// <summary>
+/// One made-up antenna, exported in each form. In the x-z plane its beam peaks at 20° with 6 dBi, and its phase is the angle.
+/// </summary>
 internal static class Exports
 {
     // The r·E of an isotropic antenna that radiates 1 W, as a peak value.
@@ -15,9 +17,12 @@ internal static class Exports
         ["a.ffd"] = "0 180 19\n0 360 5\n" + Grid(phiFastest: true, (t, p) => Volts(t, p, 1, " ")),
         ["ffd.txt"] = "0, 180, 19\n0, 360, 5\nFrequencies 1\nFrequency 2.8e10\n" + Grid(phiFastest: true, (t, p) => Volts(t, p, 1, ", ")),
         ["a.ffs"] = "// CST Farfield Source File\n \n// Version:\n3.0 \n\n// Data Type\nFarfield \n\n// #Frequencies\n1 \n\n"
-            + "// Radiated/Accepted/Stimulated Power , Frequency \n0.4\n0.45\n0.5\n2.8e+010\n\n// >> Total #phi samples, total #theta samples\n5 19\n\n"
-            + "// >> Phi, Theta, Re(E_Theta), Im(E_Theta), Re(E_Phi), Im(E_Phi): \n" + Grid(phiFastest: false, (t, p) => $"  {p} {t}  {Volts(t, p, 0.5, "  ")}"),
-        ["cst.txt"] = "Theta [deg.]  Phi   [deg.]  Abs(Dir.)[dBi   ]   Abs(Theta)[dBi   ]  Phase(Theta)[deg.]  Abs(Phi  )[dBi   ]  Phase(Phi  )[deg.]  "
+            + "// Radiated/Accepted/Stimulated Power , Frequency \n0.4\n0.45\n0.5\n2.8e+010\n\n// >> Total #phi samples, "
+            + "total #theta samples\n5 19\n\n"
+            + "// >> Phi, Theta, Re(E_Theta), Im(E_Theta), Re(E_Phi), Im(E_Phi): \n"
+            + Grid(phiFastest: false, (t, p) => $"  {p} {t}  {Volts(t, p, 0.5, "  ")}"),
+        ["cst.txt"] = "Theta [deg.]  Phi   [deg.]  Abs(Dir.)[dBi   ]   Abs(Theta)[dBi   ]  Phase(Theta)[deg.]  Abs(Phi  )[dBi   ]  "
+            + "Phase(Phi  )[deg.]  "
             + "Ax.Ratio[dB    ]  \n--------------\n"
             + Grid(phiFastest: false, (t, p) => $"  {t}  {p}  {Db(ETheta(t, p))}  {Db(ETheta(t, p))}  {Deg(ETheta(t, p))}  -80  0  40"),
         ["report.csv"] = "\"Freq [GHz]\",\"Phi [deg]\",\"Theta [deg]\",\"dB(RealizedGainTheta) []\",\"ang_deg(rETheta) [deg]\"\n"
@@ -27,7 +32,8 @@ internal static class Exports
     };
 
     public static Complex Field(double angleDeg, double peakDeg = 20) => Complex.FromPolarCoordinates(
-        Decibels.ToAmplitude(6 - Math.Min(12 * Math.Pow(Math.IEEERemainder(angleDeg - peakDeg, 360) / 40, 2), 25)), double.DegreesToRadians(angleDeg));
+        Decibels.ToAmplitude(6 - Math.Min(12 * Math.Pow(Math.IEEERemainder(angleDeg - peakDeg, 360) / 40, 2), 25)),
+        double.DegreesToRadians(angleDeg));
 
     public static double Db(Complex field) => Math.Round(Decibels.FromAmplitude(field.Magnitude), 6);
 
@@ -37,10 +43,12 @@ internal static class Exports
     public static string Table(string header, string row, int from = -180, int to = 170) => $"{header}\n" + string.Concat(
         Enumerable.Range(0, ((to - from) / 10) + 1).Select(step => from + (10.0 * step)).Select(angle => row
             .Replace("{deg}", $"{angle}").Replace("{rad}", $"{double.DegreesToRadians(angle):F10}")
-            .Replace("{db}", $"{Db(Field(angle))}").Replace("{db2}", $"{Db(Field(angle, -30))}").Replace("{back}", $"{Db(Field(angle, 200))}")
+            .Replace("{db}", $"{Db(Field(angle))}").Replace("{db2}", $"{Db(Field(angle, -30))}")
+            .Replace("{back}", $"{Db(Field(angle, 200))}")
             .Replace("{power}", $"{Field(angle).Power()}").Replace("{field}", $"{Field(angle).Magnitude}")
             .Replace("{phase}", $"{Deg(Field(angle))}").Replace("{phaseRad}", $"{Field(angle).Phase}")
-            .Replace("{re}", $"{Field(angle).Real:F9}").Replace("{im}", $"{Math.Round(Field(angle).Imaginary, 9) + 0.0:+0.000000000;-0.000000000}") + "\n"));
+            .Replace("{re}", $"{Field(angle).Real:F9}")
+            .Replace("{im}", $"{Math.Round(Field(angle).Imaginary, 9) + 0.0:+0.000000000;-0.000000000}") + "\n"));
 
     public static PatternBook Import(string text, ImportOptions? options = null, string name = "a.csv") =>
         BookImporter.Import([(name, text)], options ?? new(), new());

@@ -14,8 +14,9 @@ public sealed class ParserMutationTests
 
     private static readonly string[] Splices =
     [
-        "\n", "\r", ",", ";", "\t", " ", "\"", "'", "#", "//", "-", "0", "-1", "1e308", "-1e308", "1e999", "NaN", "-Inf", "Inf", "2147483647", "null",
-        "{}", "[]", "[null]", "true", "\0", "\uFEFF", "\u2028", "θ", "(", "]", "=", "i", "\\", "\\ud800", "0x", "dB", "Frequency", "state",
+        "\n", "\r", ",", ";", "\t", " ", "\"", "'", "#", "//", "-", "0", "-1", "1e308", "-1e308", "1e999", "NaN", "-Inf", "Inf",
+        "2147483647", "null", "{}", "[]", "[null]", "true", "\0", "\uFEFF", "\u2028", "θ", "(", "]", "=", "i", "\\", "\\ud800", "0x", "dB",
+        "Frequency", "state",
     ];
 
     public static TheoryData<string> SolverForms => [.. Exports.ThreeDimensional.Keys];
@@ -64,7 +65,8 @@ public sealed class ParserMutationTests
         var copy = Record.Exception(() => BookFile.FromText("copy", BookFile.ToCsv(book)));
         Assert.Null(copy);
         Assert.All(book.States, state =>
-            Assert.True(state.FieldGains.All(Complex.IsFinite) && state.AnglesDeg.Zip(state.AnglesDeg.Skip(1)).All(pair => pair.First < pair.Second)));
+            Assert.True(state.FieldGains.All(Complex.IsFinite)
+                && state.AnglesDeg.Zip(state.AnglesDeg.Skip(1)).All(pair => pair.First < pair.Second)));
     }
 
     private static void Mutate(string sound, Action<string> read, int rounds = Rounds)
