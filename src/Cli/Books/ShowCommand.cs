@@ -45,8 +45,14 @@ internal static class ShowCommand
             title,
             new("Angle from boresight (°)") { Min = -90, Max = 90, Step = 30 },
             new("Gain (dB)") { Min = Math.Max(lowestDb, topDb - PlotDepthDb), Max = topDb, Step = 5 },
-            [.. book.States.Select(state =>
-                new ChartSeries(
-                    state.Name, [.. PatternFigures.Curve(state).Select(point => new ChartPoint(point.AngleDeg, point.GainDb))]))]);
+            [.. book.States.Select(ToSeries)]);
+    }
+
+    /// <summary>A point at least every degree, since a straight line in dB is not how the engine interpolates a coarse book.</summary>
+    private static ChartSeries ToSeries(PatternState state)
+    {
+        double[] anglesDeg = [.. state.AnglesDeg.Union(Enumerable.Range(-90, 181).Select(angle => (double)angle)).Order()];
+        var fine = state with { AnglesDeg = anglesDeg, FieldGains = [.. anglesDeg.Select(state.FieldGainAt)] };
+        return new(state.Name, [.. PatternFigures.Curve(fine).Select(point => new ChartPoint(point.AngleDeg, point.GainDb))]);
     }
 }

@@ -76,6 +76,7 @@ internal sealed record LineChart(string Title, ChartAxis X, ChartAxis Y, IReadOn
 
         // Not every viewer aligns text vertically by itself.
         var exporter = new SvgExporter { Width = Width, Height = Height, IsDocument = false, UseVerticalTextAlignmentWorkaround = true };
+        exporter.TextMeasurer = new RoomyMeasurer();
 
         // A view box lets a page scale the figure, and the title is what a screen reader says of it.
         var svg = XElement.Parse(exporter.ExportToString(model));
@@ -122,5 +123,12 @@ internal sealed record LineChart(string Title, ChartAxis X, ChartAxis Y, IReadOn
         band.Points.AddRange(series.Points.Select(point => new DataPoint(point.X, point.Y + point.Margin)));
         band.Points2.AddRange(series.Points.Select(point => new DataPoint(point.X, point.Y - point.Margin)));
         return band;
+    }
+
+    /// <summary>The viewer picks the font, and OxyPlot clips a legend to its own narrow estimate. This allows for a wide font.</summary>
+    private sealed class RoomyMeasurer() : PdfRenderContext(Width, Height, OxyColors.White)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
+            new(0.62 * fontSize * (text?.Length ?? 0), base.MeasureText("0", fontFamily, fontSize, fontWeight).Height);
     }
 }
