@@ -40,7 +40,12 @@ internal static class Bsctl
     private static RootCommand Commands(Terminal terminal)
     {
         var root = new RootCommand("Controls a running bs-controller, and works offline on simulations, pattern books and recordings.");
-        Command[] commands = [SimulateCommand.Create(terminal), .. FileCommands.Create(terminal), .. BoardCommands.Create(terminal), .. CaptureCommands.Create(terminal)];
+        Command[] commands =
+        [
+            .. RemoteCommands.Create(terminal), AccessCommands.Create(terminal), SimulateCommand.Create(terminal),
+            .. FileCommands.Create(terminal), .. BoardCommands.Create(terminal), .. CaptureCommands.Create(terminal),
+        ];
+        commands.Single(command => command.Name == "book").Add(RemoteCommands.LoadBook(terminal));
         foreach (var command in commands)
         {
             root.Add(command);

@@ -18,7 +18,9 @@ internal static class Flags
 
     public static Option<double?> Number(string name, string description, double least, double most) => Parsed<double?>(
         name, description, "x", $"a number from {least} to {most}",
-        text => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && value >= least && value <= most ? value : null);
+        text => ParseNumber(text) is { } value && value >= least && value <= most ? value : null);
+
+    public static double? ParseNumber(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : null;
 
     public static Option<string> Choice(string name, string description, IReadOnlyList<string> choices) =>
         Parsed(name, description, string.Join('|', choices), string.Join(" or ", choices), text => choices.FirstOrDefault(choice => choice == text)!);
@@ -30,6 +32,14 @@ internal static class Flags
         var choices = Enum.GetValues<T>().ToDictionary(value => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString()));
         return Parsed<T?>(
             name, description, string.Join('|', choices.Keys), string.Join(" or ", choices.Keys), text => choices.TryGetValue(text, out var value) ? value : null);
+    }
+
+    public static void AddAll(this Command command, IEnumerable<Option> options)
+    {
+        foreach (var option in options)
+        {
+            command.Add(option);
+        }
     }
 
     /// <summary>Refuses an output file that cannot be made, before a long run rather than after it.</summary>

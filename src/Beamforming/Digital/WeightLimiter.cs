@@ -10,7 +10,9 @@ internal static class WeightLimiter
     private const double Margin = 1 - 1e-5;
 
     /// <summary>The radiated power ‖F_RF·F_BB‖² and the strongest chain's drive power, in mW, each a mean over the subbands.</summary>
-    public static (double RadiatedMw, double ChainMw) Measure(SubbandMatrix weights, ReadOnlySpan<float> chainLoads)
+    /// <param name="transmitGains">Empty for nominal chains.</param>
+    public static (double RadiatedMw, double ChainMw) Measure(
+        SubbandMatrix weights, ReadOnlySpan<float> chainLoads, ReadOnlySpan<Complex> transmitGains = default)
     {
         double radiatedMw = 0, strongestMw = 0;
         for (var chain = 0; chain < weights.Rows; chain++)
@@ -25,7 +27,7 @@ internal static class WeightLimiter
             }
 
             var driveMw = (double)Vector.Sum(sum) / weights.Subbands;
-            radiatedMw += chainLoads[chain] * driveMw;
+            radiatedMw += chainLoads[chain] * (transmitGains.IsEmpty ? 1 : transmitGains[chain].Power()) * driveMw;
             strongestMw = Math.Max(strongestMw, driveMw);
         }
 
@@ -33,9 +35,10 @@ internal static class WeightLimiter
     }
 
     /// <summary>Scales all weights alike, which keeps their nulls, until both limits hold. Weights that are not finite become zero.</summary>
-    public static void Apply(SubbandMatrix weights, ReadOnlySpan<float> chainLoads, double radiatedLimitMw, double chainLimitMw)
+    public static void Apply(
+        SubbandMatrix weights, ReadOnlySpan<float> chainLoads, ReadOnlySpan<Complex> transmitGains, double radiatedLimitMw, double chainLimitMw)
     {
-        var (radiatedMw, chainMw) = Measure(weights, chainLoads);
+        var (radiatedMw, chainMw) = Measure(weights, chainLoads, transmitGains);
         if (!double.IsFinite(radiatedMw + chainMw))
         {
             weights.Clear();

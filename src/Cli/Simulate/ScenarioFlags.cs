@@ -28,7 +28,7 @@ internal sealed class ScenarioFlags
     public Option[] Options =>
         [config, paths, book, method, objective, subarrays, freeRunning, power, pilotPower, antennas, chains, users, subbands, frames, slots, seed];
 
-    public StationInputs Load(ParseResult parsed)
+    public StationInputs Load(ParseResult parsed, Terminal terminal)
     {
         var file = Simulator.Simulated(ConfigFile.Load(parsed.GetValue(config)));
         var inputs = StationInputs.Load(file with
@@ -61,7 +61,13 @@ internal sealed class ScenarioFlags
         });
         var changed = WithUsers(parsed, inputs);
         ConfigFile.Check(changed);
-        return inputs with { Config = changed };
+        var calibrator = Calibrator.Load(changed, stateDirectory: null, TimeProvider.System);
+        if (changed.Calibration.File is not null && calibrator.Status(new()) is { State: not CalibrationState.Calibrated } doubt)
+        {
+            terminal.Error.WriteLine(Terminal.Printable(doubt.Reason));
+        }
+
+        return inputs with { Config = changed, Gains = calibrator.Gains };
     }
 
     /// <summary>Unless told otherwise, the station has the users of the path table, and grows a chain for each.</summary>

@@ -19,19 +19,17 @@ internal static class SimulateCommand
         var superFrames = Flags.WholeNumber("--super-frames", $"Super-frames per drop (default {PaperSuperFrames}).", 1, MostSuperFrames);
         var drops = Flags.WholeNumber("--drops", $"How many drops (default: all of --paths, or {Scenario.ClusteredDrops}).", 1, MostDrops);
         var trace = new Option<string>("--trace") { Description = "Write a JSON line per frame with what the hardware held.", HelpName = "file" };
+        var record = new Option<string>("--record") { Description = "Record the first drop's captures to SigMF.", HelpName = "name" };
         var json = Flags.Json();
         var command = new Command("simulate", "Run the service's own engine on a virtual clock. Without flags it runs the reference scenario.");
-        foreach (var option in (Option[])[.. station.Options, superFrames, drops, json, trace])
-        {
-            command.Add(option);
-        }
-
+        command.AddAll([.. station.Options, superFrames, drops, json, trace, record]);
         command.SetAction((parsed, cancellation) =>
         {
             var tracePath = parsed.GetValue(trace);
-            var scenario = new Scenario(station.Load(parsed), parsed.GetValue(superFrames) ?? PaperSuperFrames, parsed.GetValue(drops))
+            var scenario = new Scenario(station.Load(parsed, terminal), parsed.GetValue(superFrames) ?? PaperSuperFrames, parsed.GetValue(drops))
             {
                 KeepsTrace = tracePath is not null,
+                RecordingPath = parsed.GetValue(record),
             };
             if (scenario.Drops > scenario.Inputs.Paths?.Count)
             {
@@ -39,10 +37,16 @@ internal static class SimulateCommand
             }
 
             Flags.CheckWritable("--trace", tracePath);
+            Flags.CheckWritable("--record", scenario.RecordingPath);
             var result = terminal.WithProgress("Simulating", progress => Simulator.Run(scenario, progress, cancellation));
             if (tracePath is not null)
             {
                 WriteTrace(tracePath, result);
+            }
+
+            if (result.Drops[0].Recording is { } recording)
+            {
+                terminal.Error.WriteLine(Terminal.Printable($"Recorded {recording.Captures} captures to {recording.Path}. {recording.StopReason}"));
             }
 
             if (parsed.GetValue(json))

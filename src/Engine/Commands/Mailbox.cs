@@ -5,6 +5,8 @@ internal sealed class Mailbox
 {
     private Command? pending;
 
+    public bool HasMail => Volatile.Read(ref pending) is not null;
+
     public void Post(Command command)
     {
         if (Interlocked.CompareExchange(ref pending, command, null) is not null)
@@ -16,5 +18,5 @@ internal sealed class Mailbox
     /// <summary>Takes a command back, unless the slot thread has it already.</summary>
     public bool TryWithdraw(Command command) => Interlocked.CompareExchange(ref pending, null, command) == command;
 
-    public Command? Take() => Volatile.Read(ref pending) is null ? null : Interlocked.Exchange(ref pending, null);
+    public Command? Take() => HasMail ? Interlocked.Exchange(ref pending, null) : null;
 }

@@ -7,9 +7,12 @@ internal abstract class MaintenanceJob
 {
     public static readonly Fault Stopped = new("job-stopped", "The measurement was stopped before its end.", "Run it again.", FaultSeverity.Passing);
     private volatile bool isFinished;
+    private volatile bool isAbandoned;
 
     /// <summary>Any thread may poll this. From then on the job's results are its own to read.</summary>
     public bool IsFinished => isFinished;
+
+    public bool IsAbandoned => isAbandoned;
 
     public Fault? Failure { get; private set; }
 
@@ -18,6 +21,9 @@ internal abstract class MaintenanceJob
 
     /// <summary>Runs on the slot thread, under its rules. A fault ends the job.</summary>
     public abstract Fault? Step(Devices devices, EngineSettings settings);
+
+    /// <summary>Any thread: ends the job at the next slot.</summary>
+    public void Abandon() => isAbandoned = true;
 
     public void Finish(Fault? failure)
     {

@@ -9,6 +9,8 @@ namespace BsController.Engine;
 /// </summary>
 internal sealed class ControlEngine
 {
+    // A device that could not be made safe is tried again and again, but not so often as to flood a broken bus.
+    private const int SlotsPerSafeRetry = 100;
     private readonly IFrontEnd frontEnd;
     private readonly IRadio radio;
     private readonly Devices devices;
@@ -22,6 +24,7 @@ internal sealed class ControlEngine
     private Fault? tripped;
     private MaintenanceJob? job;
     private Totals totals;
+    private int slotsUntilSafeRetry;
     private int slotInFrame;
     private int frameInSuperFrame;
 
@@ -77,6 +80,11 @@ internal sealed class ControlEngine
         if (command is not null)
         {
             Obey(command);
+        }
+
+        if (job?.IsAbandoned == true)
+        {
+            EndJob(MaintenanceJob.Stopped);
         }
 
         var adopted = supervisor.IsRunning && job is null && session.TryAdoptPlan();
@@ -298,9 +306,14 @@ internal sealed class ControlEngine
             EndJob(latched);
         }
 
-        if (!supervisor.IsRunning && job is null && !devices.IsSafe && devices.MakeSafe() is { } fault)
+        if (supervisor.IsRunning || job is not null || devices.IsSafe)
+        {
+            slotsUntilSafeRetry = 0;
+        }
+        else if (slotsUntilSafeRetry-- == 0 && devices.MakeSafe() is { } fault)
         {
             supervisor.Report(fault, faultLimit: 1);
+            slotsUntilSafeRetry = SlotsPerSafeRetry;
         }
     }
 

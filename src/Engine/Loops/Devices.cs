@@ -13,6 +13,7 @@ internal sealed class Devices(StationLayout layout, IFrontEnd frontEnd, IRadio r
     /// <summary>What the front end holds, unless it <see cref="IsSafe"/>.</summary>
     public AnalogState State { get; } = AnalogState.Initial(layout.Size);
 
+    /// <summary>The last attempt to make both devices safe succeeded, and nothing has been committed since.</summary>
     public bool IsSafe { get; private set; }
 
     /// <summary>The weights on the air; null while muted.</summary>
@@ -42,7 +43,7 @@ internal sealed class Devices(StationLayout layout, IFrontEnd frontEnd, IRadio r
             expectedSeconds += book == latchedBook && state.HasSamePatterns(State) ? frontEnd.Timing.AnalogSeconds : frontEnd.Timing.FullSeconds;
         }
 
-        var fault = isSwitching ? Mute() : null;
+        var fault = isSwitching || frontEnd.Timing.SwitchesDirection ? Mute() : null;
         var muted = time.GetTimestamp();
         fault ??= Guard(frontEnd.SetTransmit(false) ?? (isSwitching ? Commit(state, book) : null));
         var latched = time.GetTimestamp();
@@ -58,11 +59,17 @@ internal sealed class Devices(StationLayout layout, IFrontEnd frontEnd, IRadio r
     public Fault? Transmit(SubbandMatrix weights)
     {
         var started = time.GetTimestamp();
+        if (Guard(frontEnd.SetTransmit(true)) is { } stuck)
+        {
+            return stuck;
+        }
+
+        var switched = time.GetTimestamp();
         (isMuted, Weights) = (false, weights);
         var fault = radio.Send(weights);
         var sent = time.GetTimestamp();
-        fault ??= Guard(frontEnd.SetTransmit(true) ?? frontEnd.Heartbeat());
-        Times = new(Times.BusSeconds + Seconds(time.GetTimestamp() - sent), Times.RadioSeconds + Seconds(sent - started));
+        fault ??= Guard(frontEnd.Heartbeat());
+        Times = new(Times.BusSeconds + Seconds(time.GetTimestamp() - sent + switched - started), Times.RadioSeconds + Seconds(sent - switched));
         return fault;
     }
 
@@ -78,8 +85,11 @@ internal sealed class Devices(StationLayout layout, IFrontEnd frontEnd, IRadio r
     {
         isMuted = false;
         var radioFault = Mute();
-        (latchedBook, IsSafe) = (null, true);
-        return frontEnd.MakeSafe() ?? radioFault;
+
+        // A radio that is out of reach mutes itself when it hears nothing.
+        var fault = frontEnd.MakeSafe() ?? (radioFault?.Severity == FaultSeverity.Passing ? null : radioFault);
+        (latchedBook, IsSafe) = (null, fault is null);
+        return fault;
     }
 
     private Fault? Commit(AnalogState state, PatternBook book)

@@ -33,6 +33,9 @@ internal sealed class Planner
     {
         Idle,
         Submitted,
+
+        /// <summary>A step that throws stays here, and the session plans no more.</summary>
+        Planning,
         Planned,
     }
 
@@ -80,6 +83,7 @@ internal sealed class Planner
     /// <summary>Planner thread: turns the submitted frame into a plan.</summary>
     public void Run(LoopMeter frameMeter, LoopMeter superFrameMeter)
     {
+        stage = Stage.Planning;
         using var frameTrace = Tracing.StartActivity("frame");
         frameMeter.Begin();
         if (method.Learn(goal, submitted) | isSuperFrameDue)

@@ -39,7 +39,7 @@ internal sealed class SlotStep(StationLayout layout, IPrecoder precoder)
             ScaleChains(radiated, tuning.TransmitCorrections, Weights);
         }
 
-        Limit(tuning, transmitGains);
+        WeightLimiter.Apply(Weights, Estimate.ChainLoads, transmitGains, goal.TransmitPowerMw, tuning.ChainLimitMw);
         for (var pilot = 0; pilot < rates.Length; pilot++)
         {
             // What the estimate got wrong leaks like noise.
@@ -53,18 +53,6 @@ internal sealed class SlotStep(StationLayout layout, IPrecoder precoder)
 
     public UserStatus Describe(int pilot) => new(
         rates[pilot], users.MeanRate(pilot), users.PilotSnr(pilot), pilots.OffsetHz(pilot), pilots.DelaySamples(pilot), users.IsSilent(pilot));
-
-    private void Limit(Tuning tuning, Complex[] transmitGains)
-    {
-        // A chain that is hotter than nominal radiates more for the same drive.
-        Span<float> loads = stackalloc float[layout.Size.Chains];
-        for (var chain = 0; chain < loads.Length; chain++)
-        {
-            loads[chain] = Estimate.ChainLoads[chain] * (float)transmitGains[chain].Power();
-        }
-
-        WeightLimiter.Apply(Weights, loads, tuning.Goal.TransmitPowerMw, tuning.ChainLimitMw);
-    }
 
     private static void ScaleChains(SubbandMatrix source, Complex[] factors, SubbandMatrix scaled)
     {

@@ -45,7 +45,7 @@ internal sealed record EngineSettings(
             Book.Count <= PatternBook.MaxStates,
             "array.book",
             $"has {Book.Count} states and the loops take {PatternBook.MaxStates}; pick some with 'bsctl book select'");
-        Holds.Check(layout, Book, Power, problems.Under("holds"));
+        Holds.Check(layout, this, problems.Under("holds"));
     }
 
     /// <summary>The rules that tie users to each other and to the station.</summary>

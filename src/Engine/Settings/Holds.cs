@@ -19,10 +19,10 @@ internal sealed record Holds(int[]? Patterns = null, int[]? Chains = null, int[]
         Overwrite(Phases, state.Phases);
     }
 
-    public void Check(StationLayout layout, PatternBook book, PowerOptions power, Problems problems)
+    public void Check(StationLayout layout, EngineSettings settings, Problems problems)
     {
         var (size, before) = (layout.Size, problems.All.Count);
-        CheckValues(Patterns, "patterns", book.Count);
+        CheckValues(Patterns, "patterns", settings.Book.Count);
         CheckValues(Chains, "chains", size.Chains);
         CheckValues(Phases, "phases", size.PhaseSteps);
         problems.Require(Chains is null == Phases is null, "chains", "chains and phases are held together");
@@ -39,7 +39,7 @@ internal sealed record Holds(int[]? Patterns = null, int[]? Chains = null, int[]
 
         if (Weights is not null)
         {
-            CheckWeights(Weights, size, power, problems);
+            CheckWeights(Weights, size, settings, problems);
         }
 
         void CheckValues(int[]? values, string field, int count)
@@ -53,15 +53,15 @@ internal sealed record Holds(int[]? Patterns = null, int[]? Chains = null, int[]
         }
     }
 
-    private void CheckWeights(SubbandMatrix weights, StationSize size, PowerOptions power, Problems problems)
+    private void CheckWeights(SubbandMatrix weights, StationSize size, EngineSettings settings, Problems problems)
     {
         // Weights that the loop made sit right at the limit, give or take rounding.
         const double Tolerance = 1.0001;
-        var state = new AnalogState(size.Antennas);
+        var (state, power) = (new AnalogState(size.Antennas), settings.Power);
         var loads = new float[size.Chains];
         Impose(state);
         state.GetChainLoads(loads);
-        var (radiatedMw, chainMw) = WeightLimiter.Measure(weights, loads);
+        var (radiatedMw, chainMw) = WeightLimiter.Measure(weights, loads, settings.Gains.Transmit);
         if (!double.IsFinite(radiatedMw + chainMw))
         {
             problems.Add("weights", "must be finite numbers");

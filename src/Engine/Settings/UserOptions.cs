@@ -8,7 +8,7 @@ internal sealed record UserOptions : IValidated
 {
     private const int LongestName = 64;
 
-    [Description("How the user appears in status, metrics and the dashboard.")]
+    [Description("How the user appears in the status and on the dashboard.")]
     public required string Name { get; init; }
 
     [Description("The index of the pilot that this user sends.")]

@@ -13,6 +13,9 @@ internal sealed class EngineStatus(StationSize size, EngineSettings settings)
     /// <summary>The state last latched.</summary>
     public AnalogState State { get; } = AnalogState.Initial(size);
 
+    /// <summary>False when the book has been replaced by a smaller one since the last latch.</summary>
+    public bool IsStateOfBook => State.Patterns.AsSpan().IndexOfAnyInRange((byte)Settings.Book.Count, byte.MaxValue) < 0;
+
     /// <summary>On the air; zero while muted.</summary>
     public SubbandMatrix Weights { get; } = SubbandMatrix.Weights(size);
 

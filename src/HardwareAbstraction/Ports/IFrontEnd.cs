@@ -35,4 +35,5 @@ internal interface IFrontEnd : IDisposable
 /// <summary>How long a commit keeps the downlink silent, from the first bit on the bus until the outputs have settled.</summary>
 /// <param name="AnalogSeconds">When only chains and phases change.</param>
 /// <param name="FullSeconds">When patterns change too.</param>
-internal readonly record struct FrontEndTiming(double AnalogSeconds, double FullSeconds);
+/// <param name="SwitchesDirection">There is a transmit/receive switch, which must not move while the radio drives it.</param>
+internal readonly record struct FrontEndTiming(double AnalogSeconds, double FullSeconds, bool SwitchesDirection = false);

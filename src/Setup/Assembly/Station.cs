@@ -9,6 +9,7 @@ namespace BsController.Setup;
 /// <summary>An engine on the ports that a configuration names. The service, <c>simulate</c> and the tests all build it here.</summary>
 internal sealed class Station : IDisposable
 {
+    private const int ArrayErrorStream = -1;
     private readonly IFrontEnd frontEnd;
     private readonly IRadio? radio;
 
@@ -25,12 +26,17 @@ internal sealed class Station : IDisposable
             if (Config.Radio.IsSimulated)
             {
                 var drop = Config.Simulation.Drop;
-                var cell = new SimulatedCell(Layout, Config.Simulation, inputs.DrawDrop(drop, Layout), latched!, Conditions(Layout, settings), inputs.WorldRandom(drop));
+
+                // One array serves every drop, so that one calibration does too.
+                var gains = Config.Simulation.DrawGains(Layout.Size, new(Config.Control.Seed, ArrayErrorStream));
+                var cell = new SimulatedCell(
+                    Layout, Config.Simulation, inputs.DrawDrop(drop, Layout), latched!, Conditions(Layout, settings), inputs.WorldRandom(drop), gains);
                 Simulator = new(Layout, cell, time);
             }
 
             radio = Simulator ?? Radios.Open(Config, Layout, time);
             Engine = new(Layout, settings, frontEnd, radio, time);
+            Follow(settings);
         }
         catch
         {
@@ -52,6 +58,9 @@ internal sealed class Station : IDisposable
     /// <summary>The truth, when the radio is simulated.</summary>
     public SimulatedRadio? Simulator { get; }
 
+    /// <summary>The classes of the two drivers.</summary>
+    public Type[] PortTypes => [frontEnd.GetType(), radio!.GetType()];
+
     public static CellConditions Conditions(StationLayout layout, EngineSettings settings)
     {
         var amplitudes = new double[layout.Size.Pilots];
@@ -63,7 +72,7 @@ internal sealed class Station : IDisposable
         return new(settings.Book, amplitudes, Decibels.ToPower(settings.Power.UserNoiseDbm), settings.Schedule.SlotSeconds);
     }
 
-    /// <summary>Hands a command to the slot thread, and has the simulated users and antennas follow the settings that it brings.</summary>
+    /// <summary>Hands a command to the slot thread, and has the radio and the simulated world follow the settings that it brings.</summary>
     public void Post(Command command)
     {
         Follow((command.Tuning ?? command.Session?.Tuning)?.Settings ?? Engine.Settings);
@@ -87,7 +96,11 @@ internal sealed class Station : IDisposable
         frontEnd.Dispose();
     }
 
-    private void Follow(EngineSettings settings) => Simulator?.Cell.Conditions = Conditions(Layout, settings);
+    private void Follow(EngineSettings settings)
+    {
+        Simulator?.Cell.Conditions = Conditions(Layout, settings);
+        Radios.Follow(radio, Config, Layout, settings, frontEnd.Timing);
+    }
 
     private EngineSettings InitialSettings()
     {

@@ -8,6 +8,18 @@ internal static class DropRun
     public static DropResult Run(Scenario scenario, int drop, Action afterFrame)
     {
         using var station = new VirtualStation(Simulator.OnDrop(scenario.Inputs, drop)).Start();
+        var recording = drop == 0 && scenario.RecordingPath is { } path ? new VirtualRecording(station, path) : null;
+        DropResult result;
+        using (recording)
+        {
+            result = Measure(scenario, drop, station, afterFrame);
+        }
+
+        return result with { Recording = recording?.Status };
+    }
+
+    private static DropResult Measure(Scenario scenario, int drop, VirtualStation station, Action afterFrame)
+    {
         var (users, frames) = (station.Engine.Settings.Users, station.Engine.Settings.Schedule.FramesPerSuperFrame);
         var (frameRates, trace, userRates) = (new List<double>(), new List<TraceLine>(), new double[users.Count]);
         Totals before = default;

@@ -8,6 +8,8 @@ namespace BsController.Setup;
 internal sealed record DropResult(
     double[] UserRates, double AirtimeShare, long PilotSymbols, long DiodeSwitchings, long LateDiodeSwitchings, double[] FrameRates, IReadOnlyList<TraceLine> Trace)
 {
+    public RecordingStatus? Recording { get; init; }
+
     public double SumRate => UserRates.Sum();
 
     public double NetSumRate => SumRate * AirtimeShare;

@@ -10,6 +10,9 @@ internal sealed record Scenario(StationInputs Inputs, int SuperFrames, int? Drop
 
     public bool KeepsTrace { get; init; }
 
+    /// <summary>Where to record the first drop, if anywhere.</summary>
+    public string? RecordingPath { get; init; }
+
     public int DropCount => Drops ?? Inputs.Paths?.Count ?? ClusteredDrops;
 }
 

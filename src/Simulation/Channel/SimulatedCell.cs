@@ -26,12 +26,13 @@ internal sealed class SimulatedCell
     private bool isChannelStale = true;
 
     public SimulatedCell(
-        StationLayout layout, SimulationOptions options, ChannelDrop drop, ILatchedArray board, CellConditions conditions, SeededRandom random)
+        StationLayout layout, SimulationOptions options, ChannelDrop drop, ILatchedArray board, CellConditions conditions, SeededRandom random,
+        HardwareGains? gains = null)
     {
         (this.layout, this.options, this.conditions, inSlot) = (layout, options, conditions, conditions);
         var size = layout.Size;
         (fading, noise) = (random.Fork(), random.Fork());
-        Gains = options.DrawGains(size, random.Fork());
+        Gains = gains ?? HardwareGains.Perfect(size);
         Clocks = [.. Enumerable.Range(0, size.Pilots).Select(_ => options.FreeRunning ? UserClock.Draw(layout, options, random) : UserClock.Locked)];
         Wiring = new(size, board, Gains.Antennas);
         uplink = new(layout, Gains.Receive);

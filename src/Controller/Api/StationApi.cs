@@ -1,0 +1,91 @@
+using BsController.Engine;
+using BsController.Model;
+using BsController.Protos;
+using BsController.Setup;
+using Grpc.Core;
+
+namespace BsController.Controller;
+
+/// <summary>The RPCs. <see cref="Gate"/> and <see cref="ChangeInterceptor"/> have admitted each call before it gets here.</summary>
+internal sealed class StationApi(
+    ICommandRunner runner, Operations operations, StatusComposer status, TelemetryHub telemetry, LeaseDesk leases, Recorder recorder,
+    Calibrator calibrator)
+    : StationControl.StationControlBase
+{
+    private readonly StationSize size = runner.Station.Layout.Size;
+
+    public override Task<StationStatus> GetStatus(GetStatusRequest request, ServerCallContext context) => After(Task.CompletedTask);
+
+    public override async Task StreamTelemetry(
+        StreamTelemetryRequest request, IServerStreamWriter<StationStatus> responseStream, ServerCallContext context)
+    {
+        using var subscription = telemetry.Subscribe(context.GetHttpContext(), request.IntervalMs)
+            ?? throw new RpcException(new(StatusCode.ResourceExhausted, TelemetryHub.FullMessage));
+        await subscription.ForwardAsync(update => responseStream.WriteAsync(update.Status));
+    }
+
+    public override Task<StationStatus> Start(StartRequest request, ServerCallContext context) =>
+        After(operations.StartAsync(context.CancellationToken));
+
+    public override Task<StationStatus> Stop(StopRequest request, ServerCallContext context) => After(operations.StopAsync());
+
+    public override Task<StationStatus> ResetFault(ResetFaultRequest request, ServerCallContext context) =>
+        After(operations.ResetFaultAsync(context.CancellationToken));
+
+    public override Task<StationStatus> Hold(HoldRequest request, ServerCallContext context) =>
+        After(operations.ChangeHoldsAsync((holds, now) => HoldEdits.Hold(holds, request.Layers, now), context.CancellationToken));
+
+    public override Task<StationStatus> Release(ReleaseRequest request, ServerCallContext context) =>
+        After(operations.ChangeHoldsAsync((holds, _) => HoldEdits.Release(holds, request.Layers), context.CancellationToken));
+
+    public override Task<StationStatus> SetLayers(SetLayersRequest request, ServerCallContext context) =>
+        After(operations.ChangeHoldsAsync((holds, now) => HoldEdits.Set(holds, request, now, size), context.CancellationToken));
+
+    public override Task<StationStatus> AddUser(AddUserRequest request, ServerCallContext context) =>
+        Change(settings => SettingsEdits.AddUser(settings, request, size), context);
+
+    public override Task<StationStatus> RemoveUser(RemoveUserRequest request, ServerCallContext context) =>
+        Change(settings => SettingsEdits.RemoveUser(settings, request.Name, size), context);
+
+    public override Task<StationStatus> UpdateSettings(UpdateSettingsRequest request, ServerCallContext context) =>
+        Change(settings => SettingsEdits.Update(settings, request, size), context);
+
+    public override Task<StationStatus> LoadBook(LoadBookRequest request, ServerCallContext context)
+    {
+        var book = BookFile.Parse(request.Name.Length > 0 ? request.Name : "content", request.Content.ToByteArray());
+        return Change(settings => SettingsEdits.LoadBook(settings, book), context);
+    }
+
+    public override async Task<CalibrationResult> Calibrate(CalibrateRequest request, ServerCallContext context)
+    {
+        var file = await calibrator.RunAsync(runner, request.HasAngleDeg ? request.AngleDeg : null, context.CancellationToken);
+        return new() { Path = calibrator.Path, Content = JsonFile.ToText(file) };
+    }
+
+    public override Task<StationStatus> StartRecording(StartRecordingRequest request, ServerCallContext context) =>
+        After(operations.StartRecordingAsync(request.Name.Length > 0 ? request.Name : null, request.KeepLearning));
+
+    public override Task<StationStatus> StopRecording(StopRecordingRequest request, ServerCallContext context) =>
+        After(Task.FromResult(recorder.Stop()));
+
+    public override Task<LeaseGrant> AcquireLease(AcquireLeaseRequest request, ServerCallContext context)
+    {
+        var holder = request.Holder.Length > 0 ? request.Holder : context.GetHttpContext().Features.Get<Caller>()!.Name;
+        return Task.FromResult(leases.Acquire(holder, request.Seconds, context.RequestHeaders.GetValue(Wire.LeaseHeader)));
+    }
+
+    public override Task<StationStatus> ReleaseLease(ReleaseLeaseRequest request, ServerCallContext context)
+    {
+        leases.Release(context.RequestHeaders.GetValue(Wire.LeaseHeader));
+        return After(Task.CompletedTask);
+    }
+
+    private Task<StationStatus> Change(Func<EngineSettings, EngineSettings> edit, ServerCallContext context) =>
+        After(operations.ChangeAsync(edit, context.CancellationToken));
+
+    private async Task<StationStatus> After(Task change)
+    {
+        await change;
+        return status.Compose();
+    }
+}

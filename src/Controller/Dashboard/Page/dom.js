@@ -1,0 +1,21 @@
+// Builds elements from text only, so that a name from an operator can never become markup.
+
+const SVG = "http://www.w3.org/2000/svg";
+const USER_COLOURS = ["#56b4e9", "#f5a623", "#3ddc97", "#f08fc0", "#f0e442", "#a99bff", "#ff8560", "#7fe3e0"];
+const CHAIN_COLOURS = ["#a99bff", "#7fe3e0", "#f08fc0", "#f0e442", "#ff8560", "#3ddc97", "#56b4e9", "#f5a623"];
+
+export const userColour = (pilot) => USER_COLOURS[pilot % USER_COLOURS.length];
+export const chainColour = (chain) => CHAIN_COLOURS[chain % CHAIN_COLOURS.length];
+export const byId = (id) => document.getElementById(id);
+
+function fill(element, { style = {}, ...attributes }, children) {
+  Object.assign(element.style, style);
+  for (const [name, value] of Object.entries(attributes)) {
+    element.setAttribute(name, value);
+  }
+  element.append(...children);
+  return element;
+}
+
+export const html = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
+export const svg = (tag, attributes, ...children) => fill(document.createElementNS(SVG, tag), attributes, children);

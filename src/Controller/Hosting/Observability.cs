@@ -1,0 +1,52 @@
+using System.Diagnostics.Metrics;
+using BsController.Engine;
+using BsController.Setup;
+using Microsoft.Extensions.Logging.Console;
+using OpenTelemetry;
+using OpenTelemetry.Exporter;
+using OpenTelemetry.Metrics;
+using OpenTelemetry.Resources;
+
+namespace BsController.Controller;
+
+/// <summary>Logs to standard error, metrics for Prometheus, and all three signals to an OTLP collector if there is one.</summary>
+internal static class Observability
+{
+    private const string MeterName = "BsController";
+    private static int services;
+
+    public static void Add(WebApplicationBuilder builder, ServiceOptions options)
+    {
+        builder.Logging.AddFilter("Microsoft", LogLevel.Warning).AddFilter("Grpc", LogLevel.Warning)
+
+            // A failed start is reported once, in one line, by the program itself.
+            .AddFilter("Microsoft.Extensions.Hosting.Internal.Host", LogLevel.Critical)
+
+            // With its logger on, ASP.NET Core allocates an activity and a scope for every request.
+            .AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None);
+        if (options.LogFormat == LogFormat.Json)
+        {
+            builder.Logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = ("O", true));
+            builder.Services.PostConfigure<ConsoleLoggerOptions>(console => console.FormatterName = ConsoleFormatterNames.Json);
+        }
+        else
+        {
+            builder.Logging.AddSimpleConsole(text => (text.SingleLine, text.TimestampFormat) = (true, "HH:mm:ss "));
+        }
+
+        builder.Services.Configure<ConsoleLoggerOptions>(console =>
+            (console.LogToStandardErrorThreshold, console.QueueFullMode) = (LogLevel.Trace, ConsoleLoggerQueueFullMode.DropWrite));
+
+        // Each service in a process has a meter of its own name, or one's scrape would show another's figures.
+        var meter = new Meter($"{MeterName}{(Interlocked.Increment(ref services) is > 1 and var count ? $".{count}" : "")}");
+        builder.Services.AddSingleton(_ => meter);
+        var telemetry = builder.Services.AddOpenTelemetry()
+            .ConfigureResource(resource => resource.AddService("bs-controller"))
+            .WithMetrics(metrics => metrics.AddMeter(meter.Name).AddPrometheusExporter());
+        if (options.OtlpEndpoint is { } endpoint)
+        {
+            telemetry.WithTracing(tracing => tracing.AddSource(Planner.Tracing.Name, ChangeInterceptor.Tracing.Name)).WithLogging()
+                .UseOtlpExporter(OtlpExportProtocol.Grpc, new(endpoint));
+        }
+    }
+}

@@ -1,0 +1,116 @@
+using System.Net;
+using BsController.Engine;
+using BsController.Protos;
+using BsController.Setup;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.Extensions.Diagnostics.HealthChecks;
+
+namespace BsController.Controller;
+
+/// <summary>The whole running service: a station, the threads that drive it, and the servers around it.</summary>
+internal sealed class Service : IAsyncDisposable
+{
+    private const int MostConnections = 256;
+    private readonly WebApplication app;
+    private ListenOptions? grpc;
+    private ListenOptions? http;
+
+    private Service(StationConfig config, TimeProvider time)
+    {
+        var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = "bs-controller", ContentRootPath = AppContext.BaseDirectory });
+        var services = builder.Services;
+        var calibrator = Calibrator.Load(config, config.Service.StateDir, time);
+        var inputs = StationInputs.Load(config) with { Gains = calibrator.Gains };
+        var gate = new Gate(config.Service, time);
+        builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().ConfigureKestrel(kestrel =>
+        {
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxConcurrentConnections = MostConnections;
+            kestrel.Limits.MaxRequestBodySize = 2 * Wire.MostRequestBytes;
+
+            // Pings find a client that has vanished, and free its streams.
+            kestrel.Limits.Http2.KeepAlivePingDelay = TimeSpan.FromSeconds(30);
+            kestrel.Listen(ServiceOptions.ParseAddress(config.Service.Grpc)!, port => grpc = gate.Secure(port, HttpProtocols.Http2));
+            kestrel.Listen(ServiceOptions.ParseAddress(config.Service.Http)!, port => http = gate.Secure(port, HttpProtocols.Http1));
+        });
+        Observability.Add(builder, config.Service);
+        services.AddSystemd().AddRouting().AddSingleton(time).AddSingleton(config).AddSingleton(_ => gate);
+        services.AddSingleton(calibrator).AddSingleton(_ => new Station(inputs, time)).AddSingleton(provider => provider.GetRequiredService<Station>().Engine);
+        services.AddSingleton(provider => new Recorder(provider.GetRequiredService<Station>(), Path.Combine(config.Service.StateDir!, "recordings")));
+        services.AddSingleton<SlotThread>().AddSingleton<ICommandRunner, CommandRunner>().AddSingleton<Warnings>();
+        services.AddSingleton<StateStore>().AddSingleton<AuditLog>().AddSingleton<LeaseDesk>().AddSingleton<Operations>();
+        services.AddSingleton<StatusComposer>().AddSingleton<RecentWindow>().AddSingleton<TelemetryHub>().AddSingleton<StationMetrics>().AddSingleton<RateHistory>();
+        services.AddSingleton<StationApi>().AddSingleton<ChangeInterceptor>().AddSingleton<LoopThreads>();
+        services.AddHostedService(provider => provider.GetRequiredService<LoopThreads>()).AddHostedService<TelemetryPump>().AddHostedService<EventLog>();
+        services.AddGrpc(options =>
+        {
+            options.MaxReceiveMessageSize = Wire.MostRequestBytes;
+            options.CompressionProviders.Clear();
+            options.Interceptors.Add<ChangeInterceptor>();
+        });
+        services.AddGrpcReflection();
+        services.AddGrpcHealthChecks(options => options.Services.Map(StationControl.Descriptor.FullName, _ => true))
+            .AddCheck("lifecycle", () => Station.Engine.Lifecycle == Lifecycle.Faulted ? HealthCheckResult.Unhealthy() : HealthCheckResult.Healthy());
+        services.Configure<HealthCheckPublisherOptions>(options => (options.Delay, options.Period) = (TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(2)));
+
+        app = builder.Build();
+        app.Use(gate.CheckAsync);
+        app.UseRouting();
+        app.MapGrpcService<StationApi>();
+        app.MapGrpcReflectionService();
+        app.MapGrpcHealthChecksService();
+        app.MapPrometheusScrapingEndpoint();
+        DashboardEndpoints.Map(app);
+    }
+
+    public Station Station => app.Services.GetRequiredService<Station>();
+
+    public Uri GrpcAddress => AddressOf(grpc!);
+
+    public Uri HttpAddress => AddressOf(http!);
+
+    /// <param name="config">With its state directory settled.</param>
+    public static async Task<Service> StartAsync(StationConfig config, TimeProvider time)
+    {
+        Directory.CreateDirectory(config.Service.StateDir!);
+        var service = new Service(config, time);
+        try
+        {
+            // Devices open, and so refuse, before anything listens; the station goes on the air only once operators can stop it.
+            _ = service.app.Services.GetRequiredService<StationMetrics>();
+            WarmUp.Run(service.Station);
+            await service.app.StartAsync();
+            await service.app.Services.GetRequiredService<Operations>().RestoreAsync();
+            return service;
+        }
+        catch
+        {
+            await service.DisposeAsync();
+            throw;
+        }
+    }
+
+    /// <summary>Waits for SIGTERM or Ctrl+C. Returns whether the hardware was left safe.</summary>
+    public async Task<bool> WaitForShutdownAsync()
+    {
+        await app.WaitForShutdownAsync();
+        return app.Services.GetRequiredService<LoopThreads>().EndedSafe;
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        if (app.Lifetime.ApplicationStarted.IsCancellationRequested)
+        {
+            await app.StopAsync();
+        }
+
+        await app.DisposeAsync();
+    }
+
+    private Uri AddressOf(ListenOptions port)
+    {
+        var bound = port.IPEndPoint!;
+        var host = bound.Address.Equals(IPAddress.Any) || bound.Address.Equals(IPAddress.IPv6Any) ? IPAddress.Loopback : bound.Address;
+        return new($"{(Station.Config.Service.AccessDir is null ? "http" : "https")}://{new IPEndPoint(host, bound.Port)}");
+    }
+}

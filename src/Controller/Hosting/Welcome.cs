@@ -1,0 +1,25 @@
+using BsController.Engine;
+
+namespace BsController.Controller;
+
+/// <summary>What the service prints once it is up: what it runs, and where to look next.</summary>
+internal static class Welcome
+{
+    public static string Text(Service service)
+    {
+        var (config, engine) = (service.Station.Config, service.Station.Engine);
+        var isIdle = engine.Lifecycle == Lifecycle.Idle;
+        var server = service.GrpcAddress == new Uri("http://127.0.0.1:50051") ? "" : $" --server {Origin(service.GrpcAddress)}";
+        return $"""
+            bs-controller is {(isIdle ? "idle on" : "running")} a {(config.IsSimulated ? "simulated cell" : "real station")}: {engine.Layout.Size.Antennas} antennas, {engine.Settings.Users.Count} users, {engine.Settings.Control.Method} method.
+              Dashboard  {service.HttpAddress}
+              gRPC       {Origin(service.GrpcAddress)}
+              State      {config.Service.StateDir}
+              Next       bsctl {(isIdle ? "start" : "watch")}{server}
+                         (in a checkout, bsctl is: dotnet run --project src/Cli --)
+
+            """;
+    }
+
+    private static string Origin(Uri address) => address.GetLeftPart(UriPartial.Authority);
+}

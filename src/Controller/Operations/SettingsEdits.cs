@@ -1,0 +1,91 @@
+using BsController.Engine;
+using BsController.Model;
+using BsController.Protos;
+
+namespace BsController.Controller;
+
+/// <summary>Turns requests into new settings. The engine checks the values.</summary>
+internal static class SettingsEdits
+{
+    public static EngineSettings AddUser(EngineSettings settings, AddUserRequest request, StationSize size)
+    {
+        var free = Enumerable.Range(0, size.Pilots).Except(settings.Users.Select(user => user.Pilot)).ToList();
+        Require(free.Count > 0, "pilot", $"all {size.Pilots} pilots are taken; remove a user first");
+        var user = new UserOptions { Name = request.Name, Pilot = request.HasPilot ? request.Pilot : free[0] };
+        user = user with
+        {
+            Weight = request.HasWeight ? request.Weight : user.Weight,
+            PilotPowerDbm = request.HasPilotPowerDbm ? request.PilotPowerDbm : user.PilotPowerDbm,
+        };
+        return settings with { Users = [.. settings.Users, user] };
+    }
+
+    public static EngineSettings RemoveUser(EngineSettings settings, string name, StationSize size)
+    {
+        var leaving = Find(settings, name, "name");
+
+        // Held weights must not go on serving a user that has left.
+        return ScaleHeldWeights(settings, size, pilot => pilot == leaving.Pilot ? 0 : 1) with { Users = [.. settings.Users.Where(user => user != leaving)] };
+    }
+
+    public static EngineSettings Update(EngineSettings settings, UpdateSettingsRequest request, StationSize size)
+    {
+        Require(request.CalculateSize() > 0, "", "Give at least one setting.");
+        Require(!request.HasObjective || (request.Objective != 0 && Enum.IsDefined(request.Objective)), "objective", "is not one of the objectives");
+        foreach (var name in request.UserWeights.Keys)
+        {
+            Find(settings, name, "userWeights");
+        }
+
+        var (schedule, control) = (settings.Schedule, settings.Control);
+        var transmitDbm = request.HasTransmitPowerDbm ? request.TransmitPowerDbm : settings.Power.TransmitDbm;
+
+        // Lowering the power must always work, so held weights come down with it.
+        var lowered = transmitDbm < settings.Power.TransmitDbm ? (float)Decibels.ToAmplitude(transmitDbm - settings.Power.TransmitDbm) : 1;
+        return ScaleHeldWeights(settings, size, _ => lowered) with
+        {
+            Power = settings.Power with { TransmitDbm = transmitDbm },
+            Control = control with
+            {
+                Method = request.HasMethod ? request.Method : control.Method,
+                Objective = request.HasObjective ? Enum.Parse<Beamforming.Objective>(request.Objective.ToString()) : control.Objective,
+            },
+            Schedule = new()
+            {
+                SlotPeriodUs = request.HasSlotPeriodUs ? request.SlotPeriodUs : schedule.SlotPeriodUs,
+                SlotsPerFrame = request.HasSlotsPerFrame ? request.SlotsPerFrame : schedule.SlotsPerFrame,
+                FramesPerSuperFrame = request.HasFramesPerSuperFrame ? request.FramesPerSuperFrame : schedule.FramesPerSuperFrame,
+                SoundingsPerFrame = request.HasSoundingsPerFrame ? request.SoundingsPerFrame : schedule.SoundingsPerFrame,
+            },
+            Users = [.. settings.Users.Select(user => request.UserWeights.TryGetValue(user.Name, out var weight) ? user with { Weight = weight } : user)],
+        };
+    }
+
+    public static EngineSettings LoadBook(EngineSettings settings, PatternBook book)
+    {
+        Require(settings.Holds.Patterns is null, "holds.patterns", "are states of the present book; release them first");
+        return settings with { Book = book };
+    }
+
+    private static UserOptions Find(EngineSettings settings, string name, string field) =>
+        settings.Users.FirstOrDefault(user => user.Name == name) ?? throw new InputException([new(field, $"there is no user {Wording.Quote(name)}")]);
+
+    private static EngineSettings ScaleHeldWeights(EngineSettings settings, StationSize size, Func<int, float> scaleOfPilot)
+    {
+        if (settings.Holds.Weights is not { } weights)
+        {
+            return settings;
+        }
+
+        float[] scaled = [.. FlatWeights.Flatten(weights).Select((value, index) => value * scaleOfPilot(index / 2 % size.Pilots))];
+        return settings with { Holds = settings.Holds with { Weights = FlatWeights.Unflatten(scaled, size) } };
+    }
+
+    private static void Require(bool holds, string field, string message)
+    {
+        if (!holds)
+        {
+            throw new InputException([new(field, message)]);
+        }
+    }
+}

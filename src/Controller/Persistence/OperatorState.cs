@@ -1,0 +1,83 @@
+using System.ComponentModel.DataAnnotations;
+using BsController.Beamforming;
+using BsController.Engine;
+using BsController.Model;
+
+namespace BsController.Controller;
+
+/// <summary>The state file: what operators have changed, and only that, so that the rest still follows the configuration.</summary>
+internal sealed record OperatorState
+{
+    [Range(1, 1)]
+    public required int Version { get; init; }
+
+    /// <summary>An operator stopped the station, so a restart leaves it idle.</summary>
+    public bool Stopped { get; init; }
+
+    public double? TransmitDbm { get; init; }
+
+    public Objective? Objective { get; init; }
+
+    public string? Method { get; init; }
+
+    public int? SlotPeriodUs { get; init; }
+
+    public int? SlotsPerFrame { get; init; }
+
+    public int? FramesPerSuperFrame { get; init; }
+
+    public int? SoundingsPerFrame { get; init; }
+
+    public IReadOnlyList<UserOptions>? Users { get; init; }
+
+    /// <summary>As CSV.</summary>
+    public string? Book { get; init; }
+
+    public IReadOnlyList<int>? HeldPatterns { get; init; }
+
+    public IReadOnlyList<int>? HeldChains { get; init; }
+
+    public IReadOnlyList<int>? HeldPhases { get; init; }
+
+    public IReadOnlyList<double>? HeldWeights { get; init; }
+
+    public static OperatorState Between(EngineSettings configured, EngineSettings now, bool stopped) => new()
+    {
+        Version = 1,
+        Stopped = stopped,
+        TransmitDbm = Changed(configured.Power.TransmitDbm, now.Power.TransmitDbm),
+        Objective = Changed(configured.Control.Objective, now.Control.Objective),
+        Method = configured.Control.Method == now.Control.Method ? null : now.Control.Method,
+        SlotPeriodUs = Changed(configured.Schedule.SlotPeriodUs!.Value, now.Schedule.SlotPeriodUs!.Value),
+        SlotsPerFrame = Changed(configured.Schedule.SlotsPerFrame, now.Schedule.SlotsPerFrame),
+        FramesPerSuperFrame = Changed(configured.Schedule.FramesPerSuperFrame, now.Schedule.FramesPerSuperFrame),
+        SoundingsPerFrame = Changed(configured.Schedule.SoundingsPerFrame, now.Schedule.SoundingsPerFrame),
+        Users = configured.Users.SequenceEqual(now.Users) ? null : now.Users,
+        Book = configured.Book == now.Book ? null : BookFile.ToCsv(now.Book),
+        HeldPatterns = now.Holds.Patterns,
+        HeldChains = now.Holds.Chains,
+        HeldPhases = now.Holds.Phases,
+        HeldWeights = now.Holds.Weights is { } weights ? [.. FlatWeights.Flatten(weights)] : null,
+    };
+
+    public EngineSettings Over(EngineSettings configured, StationSize size) => configured with
+    {
+        Power = configured.Power with { TransmitDbm = TransmitDbm ?? configured.Power.TransmitDbm },
+        Control = configured.Control with { Objective = Objective ?? configured.Control.Objective, Method = Method ?? configured.Control.Method },
+        Schedule = new()
+        {
+            SlotPeriodUs = SlotPeriodUs ?? configured.Schedule.SlotPeriodUs,
+            SlotsPerFrame = SlotsPerFrame ?? configured.Schedule.SlotsPerFrame,
+            FramesPerSuperFrame = FramesPerSuperFrame ?? configured.Schedule.FramesPerSuperFrame,
+            SoundingsPerFrame = SoundingsPerFrame ?? configured.Schedule.SoundingsPerFrame,
+        },
+        Users = Users ?? configured.Users,
+        Book = Book is null ? configured.Book : BookFile.FromText("book", Book),
+        Holds = new(
+            HeldPatterns?.ToArray(), HeldChains?.ToArray(), HeldPhases?.ToArray(),
+            HeldWeights is null ? null : FlatWeights.Unflatten([.. HeldWeights.Select(value => (float)value)], size)),
+    };
+
+    private static T? Changed<T>(T configured, T now)
+        where T : struct => configured.Equals(now) ? null : now;
+}

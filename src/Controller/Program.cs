@@ -1,0 +1,65 @@
+using System.CommandLine;
+using BsController.HardwareAbstraction;
+using BsController.Model;
+using BsController.Setup;
+
+namespace BsController.Controller;
+
+internal static class Program
+{
+    private const int Failed = 1;
+    private const int WrongInput = 2;
+
+    private static async Task<int> Main(string[] args)
+    {
+        var config = new Option<string>("--config") { Description = "The configuration file. Without it, a simulated cell runs.", HelpName = "file" };
+        var grpc = new Option<string>("--grpc") { Description = "Where gRPC listens (default 127.0.0.1:50051).", HelpName = "host:port" };
+        var http = new Option<string>("--http") { Description = "Where HTTP listens (default 127.0.0.1:8080).", HelpName = "host:port" };
+        var stateDir = new Option<string>("--state-dir") { Description = "Holds settings, audit log, calibration and recordings.", HelpName = "dir" };
+        var accessDir = new Option<string>("--access-dir") { Description = "Turns on TLS and tokens, from 'bsctl access init'.", HelpName = "dir" };
+        var root = new RootCommand("Real-time control of a base station with pixel antennas.") { config, grpc, http, stateDir, accessDir };
+        root.SetAction(async (parsed, _) =>
+        {
+            var path = parsed.GetValue(config);
+            var layers = ConfigFile.Layers(path, ConfigFile.ProcessEnvironment, path is null ? Demo.Config : null);
+            foreach (var (option, key) in new[] { (grpc, "grpc"), (http, "http"), (stateDir, "stateDir"), (accessDir, "accessDir") })
+            {
+                if (parsed.GetValue(option) is { } value)
+                {
+                    layers.AddVariable(option.Name, ["service", key], value);
+                }
+            }
+
+            await using var service = await Service.StartAsync(StateDirectory.Settle(layers.Build(), path), TimeProvider.System);
+            Console.Out.Write(Welcome.Text(service));
+            return await service.WaitForShutdownAsync() ? 0 : Failed;
+        });
+
+        var result = root.Parse(args, new() { ResponseFileTokenReplacer = null });
+        try
+        {
+            // The host handles SIGTERM itself, and must be given the time to make the hardware safe.
+            return result.Errors.Count > 0
+                ? Report($"{result.Errors[0].Message} See --help.", WrongInput)
+                : await result.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+        }
+        catch (InputException error)
+        {
+            return Report(error.Message, WrongInput);
+        }
+        catch (Exception error) when (error is DeviceException or IOException or UnauthorizedAccessException or System.Net.Sockets.SocketException)
+        {
+            return Report(error.Message, Failed);
+        }
+    }
+
+    private static int Report(string message, int exitCode)
+    {
+        foreach (var line in message.Split('\n'))
+        {
+            Console.Error.WriteLine($"bs-controller: {line}");
+        }
+
+        return exitCode;
+    }
+}

@@ -1,0 +1,66 @@
+using BsController.Engine;
+using BsController.HardwareAbstraction;
+using BsController.Setup;
+
+namespace BsController.Controller;
+
+/// <summary>Takes commands to the slot thread one at a time, and waits until each has been applied.</summary>
+internal sealed class CommandRunner(Station station, TimeProvider time) : ICommandRunner, IDisposable
+{
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(1);
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+    private static readonly Fault NotTaken = new("slot-stalled", "The slot loop did not confirm the command.", "See 'bsctl status' for a fault.");
+    private readonly SemaphoreSlim turn = new(1);
+
+    public Station Station => station;
+
+    public async Task RunAsync(Func<ControlEngine, Command> build, CancellationToken cancellation)
+    {
+        await turn.WaitAsync(cancellation);
+        try
+        {
+            var command = build(station.Engine);
+            station.Post(command);
+
+            // From here on a client that hangs up changes nothing: the outcome must be known, saved and logged.
+            var posted = time.GetTimestamp();
+            while (!command.IsDone)
+            {
+                if (time.GetElapsedTime(posted) > Patience)
+                {
+                    station.TryWithdraw(command);
+                    throw new DeviceException(NotTaken);
+                }
+
+                await Task.Delay(PollInterval, time, CancellationToken.None);
+            }
+
+            if (command.Refusal is { } fault)
+            {
+                throw new DeviceException(fault);
+            }
+        }
+        finally
+        {
+            turn.Release();
+        }
+    }
+
+    public async Task RunAsync(MaintenanceJob job, CancellationToken cancellation)
+    {
+        await RunAsync(_ => Command.Maintain(job), cancellation);
+        using var abandon = cancellation.Register(job.Abandon);
+        while (!job.IsFinished)
+        {
+            await Task.Delay(PollInterval, time, CancellationToken.None);
+        }
+
+        cancellation.ThrowIfCancellationRequested();
+        if (job.Failure is { } fault)
+        {
+            throw new DeviceException(fault);
+        }
+    }
+
+    public void Dispose() => turn.Dispose();
+}

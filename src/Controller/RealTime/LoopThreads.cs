@@ -1,0 +1,132 @@
+using BsController.Engine;
+using BsController.HardwareAbstraction;
+using BsController.Setup;
+using Microsoft.Extensions.Hosting.Systemd;
+
+namespace BsController.Controller;
+
+/// <summary>Starts and ends the slot, planner and watchdog threads.</summary>
+/// <param name="recorder">Must exist before the first slot, and outlive the last.</param>
+internal sealed partial class LoopThreads(
+    ControlEngine engine, SlotThread slots, Recorder recorder, TimeProvider time, ILogger<LoopThreads> log, ISystemdNotifier? systemd = null)
+    : IHostedLifecycleService, IDisposable
+{
+    private const int WatchdogIntervalMs = 20;
+    private const int ChecksPerSystemdPing = 25;
+    private static readonly TimeSpan EndTimeout = TimeSpan.FromSeconds(5);
+    private static readonly ServiceState SystemdPing = new("WATCHDOG=1");
+    private static readonly Fault StuckAtExit = new(
+        "slot-stalled", "The slot loop did not end, so only the outputs were cut.", "Check that the amplifiers are off.", FaultSeverity.Fatal);
+
+    private readonly CancellationTokenSource stop = new();
+    private Thread? slotThread;
+    private Fault? exitFault;
+
+    public bool EndedSafe => exitFault is null;
+
+    public static Fault Crash(string loop, Exception error) => new(
+        $"{loop}-crashed",
+        $"The {loop} step failed with {error.GetType().Name}: {error.Message} {error.StackTrace?.Split('\n')[0].Trim()}",
+        "This is a defect in bs-controller; please report it. Reset the fault to go on.",
+        FaultSeverity.Fatal);
+
+    public Task StartAsync(CancellationToken cancellationToken)
+    {
+        var token = stop.Token;
+        slotThread = Begin("slot", () => exitFault = slots.Run(token));
+        Begin("planner", () => Plan(token));
+        Begin("watchdog", () => Watch(token));
+        return Task.CompletedTask;
+    }
+
+    /// <summary>The hardware goes safe first, before the servers wait for their clients.</summary>
+    public Task StoppingAsync(CancellationToken cancellationToken)
+    {
+        End();
+        return Task.CompletedTask;
+    }
+
+    public Task StartingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StartedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StoppedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public void Dispose()
+    {
+        End();
+        stop.Dispose();
+    }
+
+    private void End()
+    {
+        if (Interlocked.Exchange(ref slotThread, null) is not { } thread)
+        {
+            return;
+        }
+
+        stop.Cancel();
+        if (!thread.Join(EndTimeout))
+        {
+            engine.Trip(exitFault = StuckAtExit);
+        }
+
+        recorder.Stop();
+        if (exitFault is { } fault)
+        {
+            LogUnsafe(fault.Cause, fault.Remedy);
+        }
+        else
+        {
+            LogSafe();
+        }
+    }
+
+    /// <summary>Polls, so that the slot thread never has to wake anybody.</summary>
+    private void Plan(CancellationToken token)
+    {
+        while (!token.IsCancellationRequested)
+        {
+            try
+            {
+                engine.RunPlanning();
+            }
+            catch (Exception error)
+            {
+                engine.Trip(Crash("frame", error));
+            }
+
+            Thread.Sleep(1);
+        }
+    }
+
+    private void Watch(CancellationToken token)
+    {
+        var watchdog = new Watchdog(engine, time);
+        for (long checks = 0; !token.IsCancellationRequested; checks++)
+        {
+            // A stall that outlasts systemd's own time-out gets the process restarted.
+            if (watchdog.Check() is null && checks % ChecksPerSystemdPing == 0)
+            {
+                systemd?.Notify(SystemdPing);
+            }
+
+            Thread.Sleep(WatchdogIntervalMs);
+        }
+    }
+
+    private static Thread Begin(string name, ThreadStart work)
+    {
+        var thread = new Thread(work) { Name = name, IsBackground = true };
+        thread.Start();
+        return thread;
+    }
+
+    [LoggerMessage(LogLevel.Information, "Stopped: the weights are zero and the front end is safe.")]
+    private partial void LogSafe();
+
+    [LoggerMessage(LogLevel.Critical, "The hardware may not be safe. {Cause} {Remedy}")]
+    private partial void LogUnsafe(string cause, string remedy);
+}

@@ -1,0 +1,45 @@
+using System.Runtime.InteropServices;
+using BsController.Engine;
+using BsController.Estimation;
+using BsController.Model;
+
+namespace BsController.Controller;
+
+/// <summary>What the array radiates for each user, worked out from the book, the calibration, the latched state and the weights.</summary>
+internal sealed class BeamPlot(StationLayout layout, EngineSettings settings)
+{
+    // Enough angles to find the top of a 256-antenna beam within each degree.
+    private const int Angles = 720;
+    private readonly ArrayManifold manifold = new(layout, settings.Book, settings.Gains.Antennas, Angles);
+    private readonly LaneMatrix responses = new(layout.Size.Chains, Angles);
+    private readonly LaneMatrix field = new(1, Angles);
+    private readonly System.Numerics.Vector<float>[] power = new System.Numerics.Vector<float>[ComplexLanes.Blocks(Angles)];
+    private readonly float[] loads = new float[layout.Size.Chains];
+
+    public bool Suits(EngineSettings other) => other.Book == settings.Book && other.Gains == settings.Gains;
+
+    public void LookAt(AnalogState state)
+    {
+        manifold.Project(state, responses);
+        state.GetChainLoads(loads);
+    }
+
+    /// <summary>EIRP in mW at each degree from -90 to 90.</summary>
+    public void GetBeam(SubbandMatrix weights, int pilot, Span<float> byDegree)
+    {
+        var sum = field.Row(0);
+        sum.Clear();
+        for (var chain = 0; chain < loads.Length; chain++)
+        {
+            var weight = weights[chain, pilot, weights.Subbands / 2] * settings.Gains.Transmit[chain];
+            LaneAlgebra.AddScaled(sum, responses.Row(chain), weight * Math.Sqrt(loads[chain]));
+        }
+
+        for (var i = 0; i < sum.Length; i++)
+        {
+            power[i] = sum[i].Power;
+        }
+
+        manifold.ToDegrees(MemoryMarshal.Cast<System.Numerics.Vector<float>, float>(power), byDegree);
+    }
+}

@@ -1,0 +1,242 @@
+using BsController.Engine;
+using BsController.HardwareAbstraction;
+using BsController.Model;
+using BsController.Protos;
+using BsController.Setup;
+using Google.Protobuf.Collections;
+
+namespace BsController.Controller;
+
+/// <summary>Builds the status message, from which the API, the dashboard and the metrics all speak.</summary>
+internal sealed class StatusComposer(
+    Station station, SlotThread slots, RecentWindow recent, LeaseDesk leases, Recorder recorder, Calibrator calibrator, Warnings warnings,
+    TimeProvider time)
+{
+    // Stands for nothing at all, which has no level in dB.
+    private const double FloorDb = -200;
+    private const double Microseconds = 1e6;
+    private readonly Lock gate = new();
+    private readonly long startedAt = time.GetTimestamp();
+    private readonly ControlEngine engine = station.Engine;
+    private readonly EngineStatus now = new(station.Layout.Size, station.Engine.Settings);
+    private readonly float[] byDegree = new float[Planner.SpectrumDegrees];
+    private readonly StationInfo info = Describe(station);
+    private (EngineSettings Source, Settings Message)? settings;
+    private BeamPlot? beams;
+
+    /// <summary>Moves the window of recent figures on.</summary>
+    public void Tick()
+    {
+        lock (gate)
+        {
+            engine.ReadStatus(now);
+            recent.Tick(now.Summary.Totals);
+        }
+    }
+
+    /// <param name="withArrays">False leaves out spectra, beams and the layers' values, which are most of its size.</param>
+    public StationStatus Compose(bool withArrays = true)
+    {
+        lock (gate)
+        {
+            engine.ReadStatus(now);
+            var (summary, radio, recording) = (now.Summary, engine.RadioHealth, recorder.Status);
+            var calibration = calibrator.Status(radio);
+            var airtime = summary.IsSafe ? 0 : recent.AirtimeShare(summary.Totals);
+            settings = settings?.Source == now.Settings ? settings : (now.Settings, Describe(now.Settings));
+            return new()
+            {
+                State = Enum.Parse<RunState>(summary.Lifecycle.ToString()),
+                UptimeSeconds = time.GetElapsedTime(startedAt).TotalSeconds,
+                Station = info,
+                Settings = settings!.Value.Message,
+                Estimates = Estimates(airtime, withArrays),
+                Truth = station.Simulator is null ? null : Truth(airtime),
+                Layers = Layers(withArrays),
+                Loops = Loops(),
+                Costs = new()
+                {
+                    AirtimeShare = airtime,
+                    PilotSymbols = summary.Totals.PilotSymbols,
+                    DiodeSwitchings = summary.Totals.DiodeSwitchings,
+                    Errors = summary.FaultCount,
+                },
+                Calibration = new()
+                {
+                    State = Enum.Parse<Protos.CalibrationState>(calibration.State.ToString()),
+                    Detail = calibration.Reason,
+                    Measuring = summary.IsInMaintenance,
+                },
+                Radio = new()
+                {
+                    Connected = radio.Connected,
+                    PipelineDelayUs = radio.PipelineDelaySeconds * Microseconds,
+                    StaleCaptures = radio.StaleCaptures,
+                    Gaps = radio.Gaps,
+                    Restarts = radio.Restarts,
+                },
+                Recording = new()
+                {
+                    Active = recording.IsActive,
+                    Path = recording.Path ?? "",
+                    Bytes = recording.Bytes,
+                    Captures = recording.Captures,
+                    Dropped = recording.Dropped,
+                    StopReason = recording.StopReason ?? "",
+                },
+                Faults = { Faults(summary, radio) },
+                Lease = leases.Current,
+            };
+        }
+    }
+
+    private Estimates Estimates(double airtime, bool withArrays)
+    {
+        var estimates = new Estimates();
+        if (withArrays)
+        {
+            beams = beams?.Suits(now.Settings) == true ? beams : new(station.Layout, now.Settings);
+            beams.LookAt(now.IsStateOfBook ? now.State : AnalogState.Initial(station.Layout.Size));
+        }
+
+        foreach (var user in now.Settings.Users)
+        {
+            var seen = now.Users[user.Pilot];
+            var estimate = new UserEstimate
+            {
+                Name = user.Name,
+                Pilot = user.Pilot,
+                Weight = user.Weight,
+                Rate = seen.MeanRate,
+                SinrDb = LinkRates.EquivalentSinrDb(seen.MeanRate),
+                PilotSnrDb = Math.Max(Decibels.FromPower(seen.PilotSnr), -60),
+                CarrierOffsetHz = seen.OffsetHz,
+                DelaySamples = seen.DelaySamples,
+                Silent = seen.IsSilent,
+            };
+            if (withArrays)
+            {
+                AddDecibels(estimate.SpectrumDb, now.Spectra.AsSpan(user.Pilot * byDegree.Length, byDegree.Length));
+                beams!.GetBeam(now.Weights, user.Pilot, byDegree);
+                AddDecibels(estimate.BeamDbm, byDegree);
+            }
+
+            estimates.Users.Add(estimate);
+            estimates.SumRate += estimate.Rate;
+        }
+
+        estimates.NetSumRate = estimates.SumRate * airtime;
+        return estimates;
+    }
+
+    private SimulatorTruth Truth(double airtime)
+    {
+        var truth = new SimulatorTruth();
+        foreach (var user in now.Settings.Users)
+        {
+            var rate = now.Summary.IsSafe ? 0 : recent.TrueRate(user.Pilot);
+            truth.Users.Add(new UserTruth { Name = user.Name, Rate = rate, SinrDb = LinkRates.EquivalentSinrDb(rate) });
+            truth.SumRate += rate;
+        }
+
+        truth.NetSumRate = truth.SumRate * airtime;
+        return truth;
+    }
+
+    private Layers Layers(bool withArrays)
+    {
+        var holds = now.Settings.Holds;
+        var layers = new Layers
+        {
+            Safe = now.Summary.IsSafe,
+            PatternsHeld = holds.Patterns is not null,
+            AnalogHeld = holds.Chains is not null,
+            WeightsHeld = holds.Weights is not null,
+        };
+        if (withArrays)
+        {
+            layers.Patterns.AddRange((int[])[.. now.State.Patterns]);
+            layers.Chains.AddRange((int[])[.. now.State.Chains]);
+            layers.Phases.AddRange((int[])[.. now.State.Phases]);
+            layers.Weights.AddRange(FlatWeights.Flatten(now.Weights));
+        }
+
+        return layers;
+    }
+
+    private Loops Loops()
+    {
+        var (schedule, pacer) = (now.Settings.Schedule, slots.Pacer);
+        return new()
+        {
+            Slot = Loop(engine.SlotLoop, schedule.SlotSeconds),
+            Frame = Loop(engine.FrameLoop, schedule.FrameSeconds),
+            SuperFrame = Loop(engine.SuperFrameLoop, schedule.SuperFrameSeconds),
+            SlotMisses = new()
+            {
+                WokeLate = pacer.Misses(MissCause.WokeLate),
+                CaptureLate = pacer.Misses(MissCause.CaptureLate),
+                Bus = pacer.Misses(MissCause.Bus),
+                Compute = pacer.Misses(MissCause.Compute),
+                GarbageCollection = pacer.Misses(MissCause.GarbageCollection),
+            },
+            LongestGcPauseUs = recent.LongestGcPause.TotalMicroseconds,
+        };
+    }
+
+    private Loop Loop(LoopMeter meter, double periodSeconds) => new()
+    {
+        Runs = meter.Runs,
+        Missed = meter.Missed,
+        PeriodUs = Math.Round(periodSeconds * Microseconds),
+        LastUs = meter.LastSeconds * Microseconds,
+        MedianUs = recent.Latency(meter, 0.5) * Microseconds,
+        P99Us = recent.Latency(meter, 0.99) * Microseconds,
+        LongestUs = meter.LongestSeconds * Microseconds,
+    };
+
+    private IEnumerable<FaultReport> Faults(EngineSummary summary, RadioHealth radio) =>
+        new[] { summary.LatchedFault, summary.RecentFault }.OfType<Fault>().Concat(radio.Warnings).Concat(warnings.All).Distinct()
+            .Select(fault => new FaultReport { Code = fault.Code, Cause = fault.Cause, Remedy = fault.Remedy, Latched = fault == summary.LatchedFault });
+
+    private static void AddDecibels(RepeatedField<float> levels, ReadOnlySpan<float> powers)
+    {
+        levels.Capacity = powers.Length;
+        foreach (var power in powers)
+        {
+            levels.Add((float)Math.Round(power > 0 ? Math.Max(Decibels.FromPower(power), FloorDb) : FloorDb, 1));
+        }
+    }
+
+    private static StationInfo Describe(Station station) => new()
+    {
+        Antennas = station.Layout.Size.Antennas,
+        Chains = station.Layout.Size.Chains,
+        Pilots = station.Layout.Size.Pilots,
+        PhaseBits = station.Layout.Size.PhaseBits,
+        Subbands = station.Layout.Size.Subbands,
+        CarrierHz = station.Layout.CarrierHz,
+        FrontEndSimulated = station.Config.FrontEnd.IsSimulated,
+        RadioSimulated = station.Config.Radio.IsSimulated,
+        Version = typeof(Service).Assembly.GetName().Version!.ToString(3),
+    };
+
+    private static Settings Describe(EngineSettings settings) => new()
+    {
+        TransmitPowerDbm = settings.Power.TransmitDbm,
+        Objective = Enum.Parse<Objective>(settings.Control.Objective.ToString()),
+        Method = settings.Control.Method,
+        SlotPeriodUs = settings.Schedule.SlotPeriodUs!.Value,
+        SlotsPerFrame = settings.Schedule.SlotsPerFrame,
+        FramesPerSuperFrame = settings.Schedule.FramesPerSuperFrame,
+        SoundingsPerFrame = settings.Schedule.SoundingsPerFrame,
+        Book =
+        {
+            settings.Book.States.Select(state => new Pattern
+            {
+                Name = state.Name,
+                PeakAngleDeg = Enumerable.Range(-90, 181).MaxBy(angleDeg => state.FieldGainAt(angleDeg).Power()),
+            }),
+        },
+    };
+}

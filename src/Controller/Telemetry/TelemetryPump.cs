@@ -1,0 +1,21 @@
+namespace BsController.Controller;
+
+/// <summary>Takes the station's status ten times a second, for the streams and the dashboard's history.</summary>
+internal sealed class TelemetryPump(StatusComposer composer, TelemetryHub hub, RateHistory history, TimeProvider time) : BackgroundService
+{
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        using var timer = new PeriodicTimer(TimeSpan.FromMilliseconds(TelemetryHub.TickMs), time);
+        while (await timer.WaitForNextTickAsync(stoppingToken))
+        {
+            var isWatched = hub.Streams > 0;
+            var status = composer.Compose(withArrays: isWatched);
+            composer.Tick();
+            history.Add(status);
+            if (isWatched)
+            {
+                hub.Publish(new(status));
+            }
+        }
+    }
+}
