@@ -17,8 +17,6 @@ internal static class CaptureCommands
 
     public static Option<bool> Json() => new("--json") { Description = "Print JSON." };
 
-    public static Option<bool> Force() => new("--force") { Description = "Replace the export if it exists." };
-
     /// <summary>An optional limit, which must be 1 or more.</summary>
     public static long Limit(ParseResult parsed, Option<long?> option) => parsed.GetValue(option) switch
     {
@@ -27,12 +25,16 @@ internal static class CaptureCommands
         var limit => throw new InputException($"{option.Name} must be 1 or more, not {limit}."),
     };
 
-    public static string? ExportPath(ParseResult parsed, Option<string> export, Option<bool> force) => parsed.GetValue(export) switch
+    public static string? ExportPath(ParseResult parsed, Option<string> export, Option<bool> force)
     {
-        { } path when Directory.Exists(path) => throw new InputException($"{path} is a folder. Name an .npz or .mat file."),
-        { } path when File.Exists(path) && !parsed.GetValue(force) => throw new InputException($"{path} exists. Add --force to replace it."),
-        var path => path,
-    };
+        var path = parsed.GetValue(export);
+        if (path is not null)
+        {
+            OutputFile.Check(path, parsed.GetValue(force));
+        }
+
+        return path;
+    }
 
     /// <summary>Writes names and values in two columns, leaving out those without a value.</summary>
     public static void WriteFacts(Terminal terminal, params (string Name, object? Value)[] facts)

@@ -10,7 +10,7 @@ internal static class CaptureShowCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var (file, json, force) = (CaptureCommands.Recording(), CaptureCommands.Json(), CaptureCommands.Force());
+        var (file, json, force) = (CaptureCommands.Recording(), CaptureCommands.Json(), OutputFile.ForceOption());
         var export = new Option<string>("--export") { Description = "Write the samples to an .npz or .mat file." };
         var samples = new Option<long?>("--samples") { Description = "Export only the first so many samples." };
         var command = new Command("show", "Summarises any SigMF file.") { file, json, export, samples, force };
