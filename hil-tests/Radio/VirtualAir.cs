@@ -18,6 +18,7 @@ internal sealed class VirtualAir
     private readonly SimulatedCell cell;
     private readonly SubbandMatrix weights;
     private readonly Capture capture;
+    private readonly ConcurrentQueue<(Complex Fingerprint, AnalogState State)> periods = [];
     private Complex[] scored = [];
     private long scoredVersion;
     private AnalogState? state;
@@ -39,9 +40,6 @@ internal sealed class VirtualAir
 
     /// <summary>In bit/s/Hz, one for each set of weights that GNU Radio applied.</summary>
     public ConcurrentQueue<double> SumRates { get; } = [];
-
-    /// <summary>By a period's first sample: the state that it was received under, and the real part of that sample on chain 0.</summary>
-    public ConcurrentDictionary<long, (AnalogState State, float FirstValue)> Periods { get; } = [];
 
     /// <summary>How often weights were still on the air after the array had switched.</summary>
     public int WeightsAcrossSwitches { get; private set; }
@@ -79,7 +77,7 @@ internal sealed class VirtualAir
         capture.FirstSample = firstSample;
         cell.Receive(capture, keepsPhase: true);
         state = state?.IsSameAs(cell.Wiring.State) == true ? state : cell.Wiring.State.Clone();
-        Periods[firstSample] = (state, capture.Real(0)[0]);
+        periods.Enqueue((Fingerprint(capture), state));
         var scale = (float)Decibels.ToAmplitude(-Config.Radio.ReceiveFullScaleDbm);
         for (var at = 0; at < parts.Length / 2; at++)
         {
@@ -87,6 +85,19 @@ internal sealed class VirtualAir
             (parts[2 * at], parts[(2 * at) + 1]) = (capture.Real(chain)[sample] * scale, capture.Imaginary(chain)[sample] * scale);
         }
     }
+
+    /// <summary>The state that a capture was truly received under. It is known by its samples, so that no time stamp has to be trusted.</summary>
+    public AnalogState StateBehind(Capture taken)
+    {
+        var wanted = Fingerprint(taken);
+        var (found, truth) = periods.MinBy(period => (period.Fingerprint - wanted).Power());
+        Assert.InRange((found - wanted).Magnitude, 0, 1e-5 * wanted.Magnitude);
+        return truth;
+    }
+
+    // A chain without antennas is silent, so every chain takes part.
+    private static Complex Fingerprint(Capture period) => Enumerable.Range(0, period.Chains)
+        .Aggregate(Complex.Zero, (sum, chain) => sum + new Complex(period.Real(chain)[0], period.Imaginary(chain)[0]));
 
     /// <summary>The board at one instant, since the service may latch it at any other.</summary>
     private sealed class LatchedCopy(int antennas) : ILatchedArray

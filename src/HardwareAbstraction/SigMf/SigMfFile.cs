@@ -110,7 +110,7 @@ internal sealed class SigMfFile : IDisposable
         var members = new List<string>();
         foreach (var stream in (document.RootElement.Field("collection") ?? throw JsonFields.Missing("collection")).List("core:streams"))
         {
-            // Before SigMF 1.2 a stream was a pair rather than an object.
+            // A stream is a pair, as in SigMF's schema, or an object, as in its text.
             var (name, hash) = stream.ValueKind == JsonValueKind.Array && stream.GetArrayLength() == 2
                 ? (stream[0].ToString(), stream[1].ToString())
                 : (stream.Text("name") ?? throw JsonFields.Missing("a stream's name"), stream.Text("hash"));

@@ -92,12 +92,12 @@ public sealed class CaptureCommandTests : IDisposable
             assert np.array_equal(npz["weights"][-1], np.float32(last["bs_controller:weights"]).view(np.complex64).reshape(3, 2, 4))
             assert list(npz["phases"][-1]) == last["bs_controller:state"]["phases"]
             assert np.array_equal(scipy.io.loadmat("s.mat")["samples"], np.fromfile("run.sigmf-data", np.complex64).reshape(-1, 3))
-            heard = np.abs(np.einsum("kcs,cus->ku", npz["channel"][-1], npz["weights"][-1]))
-            assert np.trace(heard) > 3 * (heard.sum() - np.trace(heard)), heard
+            wanted = np.einsum("nkcs,ncks->nks", npz["channel"], npz["weights"])
+            assert wanted.real.sum() > 0.95 * np.abs(wanted).sum(), "each user's own signal adds up in phase"
             print(json.dumps([mat["channel"].shape, mat["spectra"].shape, npz["spectra_after_captures"].astype(int).tolist()]))
             """;
         var output = await RunAsync(new(Needs.SystemPython, ["-c", Script]) { WorkingDirectory = folder.Root });
-        Assert.Equal("[[21, 2, 3, 4], [3, 2, 181], [7, 14, 21]]", output.Trim());
+        Assert.True(output.Trim() == "[[21, 2, 3, 4], [3, 2, 181], [7, 14, 21]]", output);
     }
 
     [Fact]
