@@ -1,6 +1,5 @@
 using System.Text.Json;
 using BsController.HardwareAbstraction;
-using BsController.Model;
 using BsController.Setup;
 
 namespace BsController.Tests;

@@ -94,6 +94,10 @@ internal sealed partial record RadioOptions : IValidated
                 config.Schedule.SlotPeriodUs is not null,
                 "schedule.slotPeriodUs",
                 "is required with a real radio, whose delay is not known beforehand; 50000 is a safe start");
+            problems.Require(
+                2L * TimeoutMs <= config.Control.WatchdogMs,
+                "radio.timeoutMs",
+                $"must be at most half of control.watchdogMs, {config.Control.WatchdogMs}, or a lost radio would latch as a stalled loop");
         }
     }
 

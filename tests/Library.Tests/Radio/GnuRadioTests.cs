@@ -171,6 +171,7 @@ public sealed class GnuRadioTests
     [Theory]
     [InlineData("""{"backend": "gnuRadio"}""", "power.chainFullScaleDbm")]
     [InlineData("""{"backend": "gnuRadio"}""", "schedule.slotPeriodUs")]
+    [InlineData("""{"backend": "gnuRadio", "timeoutMs": 1500}""", "radio.timeoutMs")]
     [InlineData("""{"samplesAddress": "tcp://*:5555"}""", "radio.samplesAddress")]
     [InlineData("""{"controlAddress": "tcp://127.0.0.1:99999"}""", "radio.controlAddress")]
     [InlineData("""{"channelMap": [1, 1]}""", "radio.channelMap")]
