@@ -22,10 +22,13 @@ public sealed class ClosedLoopTests(ITestOutputHelper output)
         await UntilScoredAsync(air, Slots, service, sdr);
         var status = await service.StatusAsync();
 
-        using var reference = new VirtualStation(StationInputs.Load(rig.Config with { Radio = new(), FrontEnd = rig.Config.FrontEnd with { Backend = FrontEndBackend.Simulated } }));
+        var simulated = rig.Config with { Radio = new(), FrontEnd = rig.Config.FrontEnd with { Backend = FrontEndBackend.Simulated } };
+        using var reference = new VirtualStation(StationInputs.Load(simulated));
         reference.Start().RunFrames((Slots - Scored) / rig.Config.Schedule.SlotsPerFrame);
-        var (rate, inProcess) = (air.SumRates.Take((Slots - Scored)..Slots).Average(), reference.RunFrames(Scored / rig.Config.Schedule.SlotsPerFrame).Sum());
-        output.WriteLine($"{rate:F2} of {inProcess:F2} bit/s/Hz: {rate / inProcess:P1}. {status.GetProperty("radio")} {status.GetProperty("loops").GetProperty("slot")}");
+        var inProcess = reference.RunFrames(Scored / rig.Config.Schedule.SlotsPerFrame).Sum();
+        var rate = air.SumRates.Take((Slots - Scored)..Slots).Average();
+        output.WriteLine($"{rate:F2} of {inProcess:F2} bit/s/Hz: {rate / inProcess:P1}.");
+        output.WriteLine($"{status.GetProperty("radio")} {status.GetProperty("loops").GetProperty("slot")}");
         Assert.InRange(rate / inProcess, 0.9, 1.1);
         Assert.Equal(0, air.WeightsAcrossSwitches);
 
@@ -163,7 +166,8 @@ public sealed class ClosedLoopTests(ITestOutputHelper output)
     private static (int Captures, int Wrong) Audit(Rig rig, VirtualAir air, string name)
     {
         using var file = SigMfFile.Open(RecordingOf(rig, name));
-        var verdicts = new RecordedCaptures(file.Recordings[0]).Read().Select(record => air.StateBehind(record.Capture).IsSameAs(record.State)).ToList();
+        var verdicts = new RecordedCaptures(file.Recordings[0]).Read()
+            .Select(record => air.StateBehind(record.Capture).IsSameAs(record.State)).ToList();
         return (verdicts.Count, verdicts.Count(isRight => !isRight));
     }
 

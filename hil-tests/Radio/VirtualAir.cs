@@ -27,9 +27,11 @@ internal sealed class VirtualAir
     {
         (Config, Layout, this.board) = (config, config.ToLayout(), board);
         var inputs = StationInputs.Load(config);
-        var settings = new EngineSettings(config.Control, config.Power, config.Schedule, config.UsersAtStart(), inputs.Book, HardwareGains.Perfect(Layout.Size));
+        var settings = new EngineSettings(
+            config.Control, config.Power, config.Schedule, config.UsersAtStart(), inputs.Book, HardwareGains.Perfect(Layout.Size));
         latched = new(Layout.Size.Antennas);
-        cell = new(Layout, config.Simulation, inputs.DrawDrop(0, Layout), latched, Station.Conditions(Layout, settings), inputs.WorldRandom(0));
+        cell = new(
+            Layout, config.Simulation, inputs.DrawDrop(0, Layout), latched, Station.Conditions(Layout, settings), inputs.WorldRandom(0));
         (weights, capture) = (SubbandMatrix.Weights(Layout.Size), new(Layout.Size.Chains, Layout.Waveform.Samples));
         cell.BeginSlot(0);
     }
@@ -86,7 +88,9 @@ internal sealed class VirtualAir
         }
     }
 
-    /// <summary>The state that a capture was truly received under. It is known by its samples, so that no time stamp has to be trusted.</summary>
+    /// <summary>
+    /// The state that a capture was truly received under. It is known by its samples, so that no time stamp has to be trusted.
+    /// </summary>
     public AnalogState StateBehind(Capture taken)
     {
         var wanted = Fingerprint(taken);

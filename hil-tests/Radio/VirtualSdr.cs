@@ -12,7 +12,8 @@ namespace BsController.Tests;
 /// <param name="OverflowShare">Of frames, lost in the device: offsets go on, and only rx_time shows the gap.</param>
 /// <param name="DropShare">Of frames, lost between GNU Radio and the service.</param>
 /// <param name="ClockFlags">What the flowgraph is told of the device's time.</param>
-internal sealed record SdrTraits(double BufferSeconds = 0, double OverflowShare = 0, double DropShare = 0, string ClockFlags = "--clock monotonic");
+internal sealed record SdrTraits(
+    double BufferSeconds = 0, double OverflowShare = 0, double DropShare = 0, string ClockFlags = "--clock monotonic");
 
 /// <summary>
 /// One run of the shipped flowgraph, on an emulated device that takes its samples from the air by the host's monotonic clock.
@@ -74,7 +75,9 @@ internal sealed class VirtualSdr : IDisposable
         }
     }
 
-    /// <summary>The weights are heard before any later sample is made, so however late this thread runs, none is scored on the wrong channel.</summary>
+    /// <summary>
+    /// The weights are heard before any later sample is made, so however late this thread runs, none is scored on the wrong channel.
+    /// </summary>
     private void Run()
     {
         for (; !isStopping; Thread.Sleep(1))
@@ -100,7 +103,9 @@ internal sealed class VirtualSdr : IDisposable
         }
     }
 
-    /// <summary>Sends a unit symbol for each user in turn, twice over, and reads the weights off the channels. Null if they changed meanwhile.</summary>
+    /// <summary>
+    /// Sends a unit symbol for each user in turn, twice over, and reads the weights off the channels. Null if they changed meanwhile.
+    /// </summary>
     private Complex[]? SoundPrecoder()
     {
         var (users, patience) = (air.Layout.Size.Pilots, TimeSpan.FromMilliseconds(20));
@@ -115,7 +120,9 @@ internal sealed class VirtualSdr : IDisposable
             }
         }
 
-        return !isStopping && heard[..count].SequenceEqual(heard[count..]) ? [.. heard[..count].Chunk(2).Select(pair => new Complex(pair[0], pair[1]))] : null;
+        return !isStopping && heard[..count].SequenceEqual(heard[count..])
+            ? [.. heard[..count].Chunk(2).Select(pair => new Complex(pair[0], pair[1]))]
+            : null;
     }
 
     private void TakeSamples(double until)
@@ -139,8 +146,11 @@ internal sealed class VirtualSdr : IDisposable
 
         var (seconds, rest) = Math.DivRem(first * waveform.Samples, (long)waveform.SampleRateHz);
         var time = new PmtWriter().Symbol(RadioProtocol.TimeKey).Tuple(2).Count(seconds).Real(rest / waveform.SampleRateHz).Nil();
-        byte[] tags = first == nextPeriod ? BitConverter.GetBytes(0L) : [.. BitConverter.GetBytes(1L), .. BitConverter.GetBytes(offset), .. time.Bytes];
-        buffer.Enqueue((until + traits.BufferSeconds, [0xF0, 0x5F, 0x01, .. BitConverter.GetBytes(offset), .. tags, .. MemoryMarshal.AsBytes<float>(parts)]));
+        byte[] tags = first == nextPeriod
+            ? BitConverter.GetBytes(0L)
+            : [.. BitConverter.GetBytes(1L), .. BitConverter.GetBytes(offset), .. time.Bytes];
+        byte[] frame = [0xF0, 0x5F, 0x01, .. BitConverter.GetBytes(offset), .. tags, .. MemoryMarshal.AsBytes<float>(parts)];
+        buffer.Enqueue((until + traits.BufferSeconds, frame));
         (nextPeriod, offset) = (end, offset + ((end - first) * waveform.Samples));
     }
 }

@@ -125,9 +125,9 @@ class FlowgraphTests(unittest.TestCase):
         np.testing.assert_allclose(levels, [[0.5, 0]] * 32 + [[0, 0.25]] * 32, atol=1e-5)
 
     def test_a_real_device_needs_its_buffers_stated(self) -> None:
-        for arguments, message in [("--device uhd", "--transmit-buffer-ms"), ("--device soapy --transmit-buffer-ms 5", "--receive-buffer-ms")]:
+        for arguments, message in [("uhd", "--transmit-buffer-ms"), ("soapy --transmit-buffer-ms 5", "--receive-buffer-ms")]:
             with contextlib.redirect_stderr(io.StringIO()) as errors, self.assertRaises(SystemExit):
-                self.parse(f"{arguments} --frequency 1e9")
+                self.parse(f"--device {arguments} --frequency 1e9")
             self.assertIn(f"needs {message}", errors.getvalue())
 
     def test_devices_are_set_up_by_calls_that_their_bindings_have(self) -> None:
@@ -141,7 +141,8 @@ class FlowgraphTests(unittest.TestCase):
                 source.get_sample_rate.return_value, source.get_hardware_time.return_value = 99_999.5, 3_250_000_000
             with mock.patch.object(module, source_name, return_value=source), mock.patch.object(module, sink_name, return_value=sink):
                 station = base_station.BaseStation(self.parse(
-                    f"--device {device} --clock device --frequency 2e9 --transmit-buffer-ms 5 --reference external --tx-gain 7 --rx-antenna A"))
+                    f"--device {device} --clock device --frequency 2e9 --transmit-buffer-ms 5 "
+                    "--reference external --tx-gain 7 --rx-antenna A"))
             reply = ask(station.control, "time")
             station.control.stop()
             self.assertEqual(((3, 0.25), 99_999.5), (pmt.to_python(field(reply, "time")), pmt.to_python(field(reply, "rate"))))

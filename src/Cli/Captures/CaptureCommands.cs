@@ -8,7 +8,11 @@ internal static class CaptureCommands
 {
     public static Command[] Create(Terminal terminal) =>
     [
-        new("capture", "Looks into SigMF recordings and GNU Radio's messages.") { CaptureShowCommand.Create(terminal), CaptureDecodeCommand.Create(terminal) },
+        new("capture", "Looks into SigMF recordings and GNU Radio's messages.")
+        {
+            CaptureShowCommand.Create(terminal),
+            CaptureDecodeCommand.Create(terminal),
+        },
         ReplayCommand.Create(terminal),
     ];
 

@@ -59,6 +59,11 @@ internal static class CaptureDecodeCommand
         var parts = new float[bytes.Length / sizeof(float)];
         RadioProtocol.ReadSamples(bytes, parts);
         var samples = parts.Chunk(2).Select(pair => new JsonArray(PmtJson.Number(pair[0]), PmtJson.Number(pair[1])));
-        return new() { ["offset"] = offset, ["tags"] = tags, ["items"] = new JsonArray([.. samples.Chunk(channels).Select(item => new JsonArray(item))]) };
+        return new()
+        {
+            ["offset"] = offset,
+            ["tags"] = tags,
+            ["items"] = new JsonArray([.. samples.Chunk(channels).Select(item => new JsonArray(item))]),
+        };
     }
 }

@@ -18,7 +18,8 @@ internal static class CaptureShowCommand
         {
             var (exportPath, limit) = (CaptureCommands.ExportPath(parsed, export, force), CaptureCommands.Limit(parsed, samples));
             using var opened = SigMfFile.Open(parsed.GetRequiredValue(file));
-            var summaries = SigMfFile.Explain(opened.Path, () => opened.Recordings.Select(each => CaptureSummary.Of(each, cancellation)).ToList());
+            var summaries = SigMfFile.Explain(
+                opened.Path, () => opened.Recordings.Select(each => CaptureSummary.Of(each, cancellation)).ToList());
             if (parsed.GetValue(json))
             {
                 terminal.WriteJson(new { opened.IsCollection, Recordings = summaries });
@@ -63,7 +64,9 @@ internal static class CaptureShowCommand
                 ? $"{size.Antennas} antennas, {size.Chains} chains, {size.Pilots} pilots, {size.Subbands} subband(s)"
                 : null),
             ("Method", station is { Methods.Count: > 0 } ? string.Join(", ", station.Methods) : null),
-            ("Captures", station is null ? null : $"{station.Captures:N0}, of which {station.Soundings:N0} soundings; {station.Dropped:N0} dropped"),
+            ("Captures", station is null
+                ? null
+                : $"{station.Captures:N0}, of which {station.Soundings:N0} soundings; {station.Dropped:N0} dropped"),
             ("Exact replay", station is null ? null : station is { BeginsWithLearning: true, Dropped: 0 } ? "possible" : "not possible"));
         if (summary.ChannelLevels.Count > 0)
         {
@@ -71,7 +74,7 @@ internal static class CaptureShowCommand
             terminal.WriteTable(
                 ["Channel", $"Mean {unit}", $"Peak {unit}", $"DC {unit}", "Clipped"],
                 summary.ChannelLevels.Select((level, channel) =>
-                    new[] { $"{channel}", Db(level.MeanDb), Db(level.PeakDb), Db(level.DcDb), level.Clipped?.ToString("N0", null) ?? "-" }));
+                    new[] { $"{channel}", Db(level.MeanDb), Db(level.PeakDb), Db(level.DcDb), $"{level.Clipped:N0}" }));
         }
 
         CaptureCommands.WriteFacts(terminal, [.. summary.Warnings.Select(warning => ("Warning", (object?)warning))]);
@@ -82,10 +85,12 @@ internal static class CaptureShowCommand
     private static void Export(IReadOnlyList<SigMfRecording> recordings, string path, long limit)
     {
         var channels = recordings.Sum(recording => (long)recording.Metadata.Channels);
-        ArrayFile.Check(path, Math.Min(recordings.Max(recording => recording.Samples), limit), channels * ElementType.Complex128.Bytes, "--samples");
+        ArrayFile.Check(
+            path, Math.Min(recordings.Max(recording => recording.Samples), limit), channels * ElementType.Complex128.Bytes, "--samples");
         ArrayFile.Write(path, recordings.Select((recording, index) =>
         {
-            var array = new NamedArray(recordings.Count == 1 ? "samples" : $"samples_{index}", ElementType.Complex128, recording.Metadata.Channels);
+            var array = new NamedArray(
+                recordings.Count == 1 ? "samples" : $"samples_{index}", ElementType.Complex128, recording.Metadata.Channels);
             foreach (var run in CaptureSummary.Runs(recording, Math.Min(recording.Samples, limit)))
             {
                 array.Add<Complex>(run.Span);

@@ -14,9 +14,15 @@ internal static class ReplayCommand
         var method = new Option<string>("--method") { Description = "learned or paper, instead of the recorded method." };
         var seed = new Option<int?>("--seed") { Description = "Instead of the recorded seed." };
         var config = new Option<string>("--config") { Description = "The station behind a file that another program recorded." };
-        var export = new Option<string>("--export", "--out") { Description = "Write estimates, weights and spectra to an .npz or .mat file." };
+        var export = new Option<string>("--export", "--out")
+        {
+            Description = "Write estimates, weights and spectra to an .npz or .mat file.",
+        };
         var captures = new Option<long?>("--captures") { Description = "Stop after so many captures." };
-        var command = new Command("replay", $"Runs a recording through the engine. {Limit}") { file, method, seed, config, export, force, captures, json };
+        var command = new Command("replay", $"Runs a recording through the engine. {Limit}")
+        {
+            file, method, seed, config, export, force, captures, json,
+        };
         command.SetAction((parsed, cancellation) =>
         {
             var replay = new Replay(

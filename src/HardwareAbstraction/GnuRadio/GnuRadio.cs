@@ -2,7 +2,9 @@ using BsController.Model;
 
 namespace BsController.HardwareAbstraction;
 
-/// <summary>The radio port on a GNU Radio flowgraph. The slot thread posts each request to the link, and waits a bounded time for it.</summary>
+/// <summary>
+/// The radio port on a GNU Radio flowgraph. The slot thread posts each request to the link, and waits a bounded time for it.
+/// </summary>
 /// <param name="nap">Lets time pass while the link works.</param>
 internal sealed class GnuRadio(GnuRadioSetup setup, RadioLimits limits, RadioLink link, TimeProvider time, Action nap) : IRadio
 {
@@ -37,7 +39,9 @@ internal sealed class GnuRadio(GnuRadioSetup setup, RadioLimits limits, RadioLin
     private bool IsTooSlow => status.IsMeasured
         && (status.DelaySeconds > Limits.LongestDelaySeconds || status.DelaySeconds - status.DrainSeconds > setup.TimeoutSeconds);
 
-    /// <summary>Connects, and gives a flowgraph that is already running the time to have its delay measured. One that is not may start later.</summary>
+    /// <summary>
+    /// Connects, and gives a flowgraph that is already running the time to have its delay measured. One that is not may start later.
+    /// </summary>
     /// <exception cref="DeviceException">An address cannot be resolved.</exception>
     public static GnuRadio Open(GnuRadioSetup setup, RadioLimits limits, TimeProvider time)
     {
@@ -45,7 +49,8 @@ internal sealed class GnuRadio(GnuRadioSetup setup, RadioLimits limits, RadioLin
         var link = new RadioLink(setup, transport, time);
         var radio = new GnuRadio(setup, limits, link, time, LinkThread.Nap) { thread = new(link, transport) };
         var opened = time.GetTimestamp();
-        while (!link.Status.IsMeasured && time.GetElapsedTime(opened).TotalSeconds < (link.Status.Trouble is null ? MeasureSeconds : ConnectSeconds))
+        while (!link.Status.IsMeasured
+            && time.GetElapsedTime(opened).TotalSeconds < (link.Status.Trouble is null ? MeasureSeconds : ConnectSeconds))
         {
             LinkThread.Nap();
         }

@@ -3,11 +3,12 @@ using BsController.Model;
 namespace BsController.HardwareAbstraction;
 
 /// <summary>What is fixed about a link to GNU Radio.</summary>
-/// <param name="GuardSamples">Left out after the antennas have settled, since the radio's filters carry old signal into later samples.</param>
+/// <param name="GuardSamples">Left out after the antennas have settled, since the radio's filters delay the signal.</param>
 /// <param name="TimeoutSeconds">For an answer, for the next frame, and for a capture beyond its own length.</param>
 /// <param name="UserOffsetHz">The largest carrier offset to expect of a user.</param>
 internal sealed record GnuRadioSetup(
-    StationLayout Layout, ChannelMap Map, string SamplesAddress, string ControlAddress, int GuardSamples, double TimeoutSeconds, double UserOffsetHz)
+    StationLayout Layout, ChannelMap Map, string SamplesAddress, string ControlAddress,
+    int GuardSamples, double TimeoutSeconds, double UserOffsetHz)
 {
     public PilotWaveform Waveform => Layout.Waveform;
 

@@ -8,13 +8,17 @@ internal enum ChannelTrouble
     Mirrored,
 }
 
-/// <summary>All that can go wrong with GNU Radio. What mends itself is passing; what needs another flowgraph or configuration is an error.</summary>
+/// <summary>
+/// All that can go wrong with GNU Radio. What mends itself is passing; what needs another flowgraph or configuration is an error.
+/// </summary>
 internal static class RadioFaults
 {
     private const string UseShipped = "Run the flowgraph and blocks that came with this version, from deploy/gnuradio.";
 
     public static readonly Fault Timeout = Passing(
-        "radio-timeout", "The radio did not answer, or deliver a capture, within radio.timeoutMs.", "Look for overflows or a starved CPU in GNU Radio.");
+        "radio-timeout",
+        "The radio did not answer, or deliver a capture, within radio.timeoutMs.",
+        "Look for overflows or a starved CPU in GNU Radio.");
 
     public static readonly Fault TooSlow = Passing(
         "radio-too-slow",
@@ -22,7 +26,9 @@ internal static class RadioFaults
         "Raise schedule.slotPeriodUs and radio.timeoutMs, or shorten the radio's buffers.");
 
     public static readonly Fault StaleWeights = Passing(
-        "radio-stale-weights", "The precoder dropped weights that came too late or were made before it restarted.", "If it goes on, raise radio.muteAfterMs.");
+        "radio-stale-weights",
+        "The precoder dropped weights that came too late or were made before it restarted.",
+        "If it goes on, raise radio.muteAfterMs.");
 
     public static readonly Fault Refused = new(
         "radio-refused",
@@ -30,13 +36,17 @@ internal static class RadioFaults
         "See the flowgraph's log, and check power.chainFullScaleDbm.");
 
     public static readonly Fault TagsOff = new(
-        "radio-tags-off", "The sample stream has no tags, so nothing shows when its samples were taken.", "Set pass_tags to True on the ZeroMQ sink.");
+        "radio-tags-off",
+        "The sample stream has no tags, so nothing shows when its samples were taken.",
+        "Set pass_tags to True on the ZeroMQ sink.");
 
     public static readonly Fault Unstamped = new(
         "radio-unstamped", "The sample stream has no bs_stream tags.", "Put the Stamper block of deploy/gnuradio before the ZeroMQ sink.");
 
     public static readonly Fault NoTime = new(
-        "radio-no-time", "The radio puts no rx_time tag on its samples.", "Run the flowgraph with --clock count and the device's --receive-buffer-ms.");
+        "radio-no-time",
+        "The radio puts no rx_time tag on its samples.",
+        "Run the flowgraph with --clock count and the device's --receive-buffer-ms.");
 
     public static readonly Fault WrongVersion = new("radio-version", "The flowgraph speaks another version of the protocol.", UseShipped);
 
@@ -45,7 +55,9 @@ internal static class RadioFaults
     public static readonly Fault DamagedReply = Passing("radio-damaged-reply", "A reply of the flowgraph could not be read.", UseShipped);
 
     public static Fault Lost(string what, string field, string address) => Passing(
-        "radio-lost", $"No {what} come from GNU Radio at {address}.", $"Start the flowgraph, or check radio.{field}. The link mends itself.");
+        "radio-lost",
+        $"No {what} come from GNU Radio at {address}.",
+        $"Start the flowgraph, or check radio.{field}. The link mends itself.");
 
     public static Fault Crashed(Exception error) => new(
         "radio-link-failed", $"The link to GNU Radio failed: {error.Message}", "Restart the service.", FaultSeverity.Fatal);
@@ -56,7 +68,9 @@ internal static class RadioFaults
         "Make the flowgraph's --channels, and so its sink's vector length, agree with radio.channelCount or array.chains.");
 
     public static Fault WrongRate(double found, double expected) => new(
-        "radio-sample-rate", $"The radio takes {found} samples a second, not {expected}.", "Make --sample-rate and band.sampleRateHz agree.");
+        "radio-sample-rate",
+        $"The radio takes {found} samples a second, not {expected}.",
+        "Make --sample-rate and band.sampleRateHz agree.");
 
     public static Fault WrongShape(WeightShape found, WeightShape expected) => new(
         "radio-weight-shape",
@@ -76,7 +90,10 @@ internal static class RadioFaults
         [
             Passing("channel-dead", $"{name} is silent, or 40 dB below another.", "Check its cable and gain, and radio.channelMap."),
             Passing("channel-clipping", $"{name} clips.", "Lower its receive gain, and raise radio.receiveFullScaleDbm by as much."),
-            Passing("channel-dc", $"{name} has a tenth of its power or more at DC.", "Switch on the device's DC correction, or tune its LO aside."),
+            Passing(
+                "channel-dc",
+                $"{name} has a tenth of its power or more at DC.",
+                "Switch on the device's DC correction, or tune its LO aside."),
             Passing(
                 "channel-mirrored",
                 $"{name} has its spectrum mirrored.",
@@ -84,7 +101,8 @@ internal static class RadioFaults
         ];
     }
 
-    private static string Describe(WeightShape shape) => $"{shape.Subbands} subband(s), {shape.Channels} channel(s) and {shape.Users} user(s)";
+    private static string Describe(WeightShape shape) =>
+        $"{shape.Subbands} subband(s), {shape.Channels} channel(s) and {shape.Users} user(s)";
 
     private static Fault Passing(string code, string cause, string remedy) => new(code, cause, remedy, FaultSeverity.Passing);
 }

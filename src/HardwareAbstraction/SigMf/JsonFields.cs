@@ -35,7 +35,8 @@ internal static class JsonFields
 
     public static InvalidDataException Missing(string name) => new($"{name} is missing");
 
-    private static JsonElement? Typed(this JsonElement parent, string name, JsonValueKind kind, string expected) => parent.Field(name) switch
+    private static JsonElement? Typed(this JsonElement parent, string name, JsonValueKind kind, string expected) =>
+        parent.Field(name) switch
     {
         { } value when value.ValueKind != kind => throw new InvalidDataException($"{name} must be {expected}"),
         var value => value,

@@ -43,7 +43,8 @@ internal sealed class SigMfFile : IDisposable
     {
         var stem = path.EndsWith(SigMfRecording.DataSuffix, StringComparison.Ordinal) ? path[..^SigMfRecording.DataSuffix.Length] : path;
         string[] suffixes = [SigMfRecording.MetaSuffix, CollectionSuffix, ArchiveSuffix];
-        var found = suffixes.Select(suffix => stem.EndsWith(suffix, StringComparison.Ordinal) ? stem : stem + suffix).FirstOrDefault(File.Exists)
+        var found = suffixes.Select(suffix => stem.EndsWith(suffix, StringComparison.Ordinal) ? stem : stem + suffix)
+            .FirstOrDefault(File.Exists)
             ?? throw new InvalidDataException(WhyNotFound(path, stem));
 
         // The user's own choice of file may be a link. What that file names must lie beside it.

@@ -150,7 +150,8 @@ internal sealed class SigMfMetadata
         {
             if (extension.Text("name") != OwnExtension && !extension.Flag("optional"))
             {
-                throw new InvalidDataException($"it cannot be read without the extension '{extension.Text("name")}', which is unknown here");
+                throw new InvalidDataException(
+                    $"it cannot be read without the extension '{extension.Text("name")}', which is unknown here");
             }
         }
     }

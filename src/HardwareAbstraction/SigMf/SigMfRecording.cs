@@ -22,7 +22,9 @@ internal sealed class SigMfRecording
         Metadata = new((store.Find(metaPath) ?? throw JsonFields.Missing(metaPath)).ReadJson());
         buffer = new byte[Math.Max(BytesPerSample, 1 << 16)];
         var global = Metadata.Global;
-        var dataPath = global.Text("core:dataset") is { } dataset ? SigMfStore.Beside(metaPath, dataset, "core:dataset") : Name + DataSuffix;
+        var dataPath = global.Text("core:dataset") is { } dataset
+            ? SigMfStore.Beside(metaPath, dataset, "core:dataset")
+            : Name + DataSuffix;
         data = store.Find(dataPath);
         if (data is null && !global.Flag("core:metadata_only"))
         {

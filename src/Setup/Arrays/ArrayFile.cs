@@ -22,7 +22,8 @@ internal static class ArrayFile
 
         if (count > MostBytes / bytesEach)
         {
-            throw new InputException($"The export would exceed {MostBytes / 1_000_000} MB. Add {option} {MostBytes / bytesEach}, or fewer.");
+            throw new InputException(
+                $"The export would exceed {MostBytes / 1_000_000} MB. Add {option} {MostBytes / bytesEach}, or fewer.");
         }
     }
 

@@ -60,13 +60,18 @@ internal sealed partial record RadioOptions : IValidated
     public bool IsSimulated => Backend == RadioBackend.Simulated;
 
     public ChannelMap ToChannelMap(int chains) =>
-        new(ChannelCount ?? chains, [.. ChannelMap ?? Enumerable.Range(0, chains)], [.. MirroredChannels], Decibels.ToPower(ReceiveFullScaleDbm));
+        new(
+            ChannelCount ?? chains,
+            [.. ChannelMap ?? Enumerable.Range(0, chains)],
+            [.. MirroredChannels],
+            Decibels.ToPower(ReceiveFullScaleDbm));
 
     public void Validate(Problems problems)
     {
         foreach (var (field, address) in new[] { ("samplesAddress", SamplesAddress), ("controlAddress", ControlAddress) })
         {
-            var isAddress = Address().Match(address) is { Success: true } match && int.Parse(match.Groups["port"].ValueSpan, null) is > 0 and <= 65535;
+            var isAddress = Address().Match(address) is { Success: true } match
+                && int.Parse(match.Groups["port"].ValueSpan, null) is > 0 and <= 65535;
             problems.Require(isAddress, field, $"must be tcp://HOST:PORT, not '{address}'");
         }
 
@@ -80,7 +85,8 @@ internal sealed partial record RadioOptions : IValidated
         var chains = config.Array.Chains;
         var channels = ChannelCount ?? chains;
         problems.Require(channels >= chains, "radio.channelCount", $"must be at least {chains}, the number of chains, not {channels}");
-        problems.Require((ChannelMap?.Count ?? chains) == chains, "radio.channelMap", $"has {ChannelMap?.Count} entries for {chains} chains");
+        problems.Require(
+            (ChannelMap?.Count ?? chains) == chains, "radio.channelMap", $"has {ChannelMap?.Count} entries for {chains} chains");
         foreach (var (field, listed) in new[] { ("radio.channelMap", ChannelMap ?? []), ("radio.mirroredChannels", MirroredChannels) })
         {
             problems.Require(listed.All(channel => channel < channels), field, $"must stay below {channels}, the radio.channelCount");
@@ -89,7 +95,9 @@ internal sealed partial record RadioOptions : IValidated
         if (!IsSimulated)
         {
             problems.Require(
-                config.Power.ChainFullScaleDbm is not null, "power.chainFullScaleDbm", "is required with a real radio, to scale weights to its DAC");
+                config.Power.ChainFullScaleDbm is not null,
+                "power.chainFullScaleDbm",
+                "is required with a real radio, to scale weights to its DAC");
             problems.Require(
                 config.Schedule.SlotPeriodUs is not null,
                 "schedule.slotPeriodUs",

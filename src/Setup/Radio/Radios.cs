@@ -11,7 +11,10 @@ internal static class Radios
     /// <summary>Opens the configured real radio, muted.</summary>
     /// <exception cref="DeviceException">An address cannot be resolved.</exception>
     public static IRadio Open(StationConfig config, StationLayout layout, TimeProvider time) =>
-        GnuRadio.Open(Describe(config.Radio, layout), Limits(config.Radio, config.Power, config.Schedule, config.Control.Method, layout, default), time);
+        GnuRadio.Open(
+            Describe(config.Radio, layout),
+            Limits(config.Radio, config.Power, config.Schedule, config.Control.Method, layout, default),
+            time);
 
     /// <summary>Tells a real radio what it must know of the settings that are about to take effect.</summary>
     public static void Follow(IRadio? radio, StationConfig config, StationLayout layout, EngineSettings settings, FrontEndTiming bus) =>

@@ -35,7 +35,8 @@ internal sealed record CaptureSummary(
             (levels.Any(level => level.NotFinite > 0), "Some samples are not finite numbers, and were left out of the levels."),
         ];
         return new(
-            recording.Name, metadata.Format.Name, metadata.Channels, metadata.SampleRateHz, recording.Samples, recording.Samples / metadata.SampleRateHz,
+            recording.Name, metadata.Format.Name, metadata.Channels, metadata.SampleRateHz,
+            recording.Samples, recording.Samples / metadata.SampleRateHz,
             first?.RootElement.Number("core:frequency"), first?.RootElement.Text("core:datetime"), metadata.Global.Text("core:description"),
             metadata.Global.Text("core:recorder"), metadata.Segments.Count, metadata.Annotations, jumps.Count,
             jumps.Sum(jump => Math.Max((double)jump, 0)), hashMatches, levels,
@@ -80,7 +81,9 @@ internal sealed record CaptureSummary(
         }
 
         return [.. sums.Select(sum => new ChannelSummary(
-            Level(sum.Power / (recording.Samples - sum.NotFinite)), Level(sum.Peak), Level((sum.Sum / (recording.Samples - sum.NotFinite)).Power()),
+            Level(sum.Power / (recording.Samples - sum.NotFinite)),
+            Level(sum.Peak),
+            Level((sum.Sum / (recording.Samples - sum.NotFinite)).Power()),
             ceiling is null ? null : sum.Clipped, sum.NotFinite))];
 
         static double? Level(double power) => Decibels.FromPower(power) is var db && double.IsFinite(db) ? db : null;

@@ -34,7 +34,8 @@ internal sealed partial class Recorder : IDisposable
         (this.station, options) = (station, station.Config.Recording);
         Folder = Path.GetFullPath(options.Folder ?? defaultFolder);
         var size = station.Layout.Size;
-        var values = size.Chains * (station.Layout.Waveform.Samples + (size.Pilots * ComplexLanes.Blocks(size.Subbands) * ComplexLanes.Width));
+        var values =
+            size.Chains * (station.Layout.Waveform.Samples + (size.Pilots * ComplexLanes.Blocks(size.Subbands) * ComplexLanes.Width));
         var fitting = (int)Math.Max(BufferBytes / (2 * sizeof(float) * values), 2);
         history = Math.Min(options.FaultCaptures, fitting);
         station.Engine.Journal = ring = new(station.Layout, station.Engine.Settings, history + Math.Min(MostQueued, fitting));
@@ -47,7 +48,7 @@ internal sealed partial class Recorder : IDisposable
     public RecordingStatus Status => run?.Status ?? default;
 
     /// <param name="name">A bare name; null makes one from the time.</param>
-    /// <param name="atOnce">Begins with the next capture. Otherwise it begins when learning next starts anew, as an exact replay needs.</param>
+    /// <param name="atOnce">Begins with the next capture, not when learning next starts anew, as an exact replay needs.</param>
     /// <exception cref="InputException">The name is not allowed or is taken, or a recording is active.</exception>
     /// <exception cref="IOException">The files cannot be created.</exception>
     public RecordingStatus Start(string? name = null, bool atOnce = false)
@@ -95,7 +96,8 @@ internal sealed partial class Recorder : IDisposable
             }
 
             var folder = Path.Combine(Folder, "faults");
-            var name = FreeName(folder, "fault", "-" + string.Concat(fault.Code.Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '-')));
+            var name = FreeName(
+                folder, "fault", "-" + string.Concat(fault.Code.Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '-')));
             var dump = Begin(Path.Combine(folder, name), $"The last captures before the fault {fault.Code}: {fault.Cause}", long.MaxValue);
             for (var number = ring.Released; number < next; number++)
             {

@@ -26,7 +26,8 @@ internal sealed class RecordingRun(RecordingWriter writer)
         get
         {
             var reason = stopReason;
-            return new(reason is null, writer.MetaPath, Volatile.Read(ref bytes), Volatile.Read(ref captures), Volatile.Read(ref dropped), reason);
+            return new(
+                reason is null, writer.MetaPath, Volatile.Read(ref bytes), Volatile.Read(ref captures), Volatile.Read(ref dropped), reason);
         }
     }
 

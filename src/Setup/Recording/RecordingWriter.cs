@@ -42,7 +42,9 @@ internal sealed class RecordingWriter : IDisposable
 
     /// <summary>The name of a recording without the suffix that a user may have typed.</summary>
     public static string StemOf(string name) =>
-        Path.GetExtension(name) is SigMfRecording.MetaSuffix or SigMfRecording.DataSuffix or ".sigmf" ? name[..name.LastIndexOf('.')] : name;
+        Path.GetExtension(name) is SigMfRecording.MetaSuffix or SigMfRecording.DataSuffix or ".sigmf"
+            ? name[..name.LastIndexOf('.')]
+            : name;
 
     /// <summary>False when the record would take the files past their cap, or the metadata past what a reader takes.</summary>
     public bool TryAppend(CaptureRecord record)

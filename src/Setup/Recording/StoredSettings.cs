@@ -38,7 +38,8 @@ internal sealed record StoredSettings(
             StoredWeights.Fill(held = SubbandMatrix.Weights(size), parts);
         }
 
-        var gains = new HardwareGains(ToGains(Gains.Antennas, size.Antennas), ToGains(Gains.Receive, size.Chains), ToGains(Gains.Transmit, size.Chains));
+        var gains = new HardwareGains(
+            ToGains(Gains.Antennas, size.Antennas), ToGains(Gains.Receive, size.Chains), ToGains(Gains.Transmit, size.Chains));
 
         // The engine tells a new calibration by its instance, as it does a new book.
         var isSame = previous?.Gains is { } known && All(known).SequenceEqual(All(gains));
@@ -72,7 +73,8 @@ internal sealed record StoredSettings(
             throw new InvalidDataException($"{RecordingFormat.Settings}: each pattern needs rising angles, and any switch word in hex");
         }
 
-        return new(pattern.Name, pattern.SwitchWord is null ? null : word, angles, ToComplex(pattern.FieldGains, angles.Length, "a pattern"));
+        return new(
+            pattern.Name, pattern.SwitchWord is null ? null : word, angles, ToComplex(pattern.FieldGains, angles.Length, "a pattern"));
     }
 }
 

@@ -2,7 +2,9 @@ using BsController.Engine;
 
 namespace BsController.Setup;
 
-/// <summary>Records a run on a virtual clock. There is no deadline to keep, so it writes on the caller's thread and drops nothing.</summary>
+/// <summary>
+/// Records a run on a virtual clock. There is no deadline to keep, so it writes on the caller's thread and drops nothing.
+/// </summary>
 internal sealed class VirtualRecording : ICaptureJournal, IDisposable
 {
     private readonly CaptureRecord record;

@@ -5,7 +5,9 @@ using BsController.Model;
 
 namespace BsController.Setup;
 
-/// <summary>Another program's recording of the radio's channels, cut into pilot periods: a data slot each, under the start-up state.</summary>
+/// <summary>
+/// Another program's recording of the radio's channels, cut into pilot periods: a data slot each, under the start-up state.
+/// </summary>
 internal sealed class ForeignCaptures : ICaptureSource
 {
     private readonly IReadOnlyList<SigMfRecording> streams;
@@ -18,7 +20,13 @@ internal sealed class ForeignCaptures : ICaptureSource
     {
         var config = inputs.Config;
         (streams, Layout, map) = (file.Recordings, config.ToLayout(), config.Radio.ToChannelMap(config.Array.Chains));
-        settings = new(config.Control, config.Power, config.Schedule, config.UsersAtStart(), inputs.Book, inputs.Gains ?? HardwareGains.Perfect(Layout.Size));
+        settings = new(
+            config.Control,
+            config.Power,
+            config.Schedule,
+            config.UsersAtStart(),
+            inputs.Book,
+            inputs.Gains ?? HardwareGains.Perfect(Layout.Size));
         var problems = new Problems();
         settings.Check(Layout, problems);
         problems.ThrowIfAny();
@@ -31,7 +39,8 @@ internal sealed class ForeignCaptures : ICaptureSource
 
             if (Math.Abs((metadata.SampleRateHz / config.Band.SampleRateHz) - 1 ?? 0) > 1e-4)
             {
-                throw new InvalidDataException($"it has {metadata.SampleRateHz} samples a second, but band.sampleRateHz is {config.Band.SampleRateHz}");
+                throw new InvalidDataException(
+                    $"it has {metadata.SampleRateHz} samples a second, but band.sampleRateHz is {config.Band.SampleRateHz}");
             }
         }
 
@@ -51,7 +60,8 @@ internal sealed class ForeignCaptures : ICaptureSource
 
     public bool HasDecisions => false;
 
-    public IReadOnlyList<string> Caveats { get; } = ["The file names no antenna state, so every capture is credited to the start-up state."];
+    public IReadOnlyList<string> Caveats { get; } =
+        ["The file names no antenna state, so every capture is credited to the start-up state."];
 
     public IEnumerable<CaptureRecord> Read()
     {

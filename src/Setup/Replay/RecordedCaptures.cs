@@ -69,7 +69,8 @@ internal sealed class RecordedCaptures : ICaptureSource
             for (var at = 0; at < samples.Length; at++)
             {
                 var (sample, chain) = Math.DivRem(at, Layout.Size.Chains);
-                (record.Capture.Real(chain)[sample], record.Capture.Imaginary(chain)[sample]) = ((float)samples[at].Real, (float)samples[at].Imaginary);
+                (record.Capture.Real(chain)[sample], record.Capture.Imaginary(chain)[sample]) =
+                    ((float)samples[at].Real, (float)samples[at].Imaginary);
             }
 
             yield return record;
@@ -84,7 +85,8 @@ internal sealed class RecordedCaptures : ICaptureSource
         record ??= new(Layout, settings);
         var progress = segment.Field(RecordingFormat.Progress) ?? throw JsonFields.Missing(RecordingFormat.Progress);
         record.Settings = settings;
-        record.Progress = new(Whole(progress, "captures"), Whole(progress, "frames"), Whole(progress, "superFrames"), Whole(progress, "plansAdopted"));
+        record.Progress = new(
+            Whole(progress, "captures"), Whole(progress, "frames"), Whole(progress, "superFrames"), Whole(progress, "plansAdopted"));
         record.Slot = Whole(segment, RecordingFormat.Slot);
         record.Time = RecordingFormat.Read<DateTimeOffset>(segment, "core:datetime");
         record.Capture.FirstSample = Whole(segment, "core:global_index");

@@ -11,7 +11,8 @@ namespace BsController.Setup;
 /// <param name="MostCaptures">Stops early.</param>
 /// <param name="ExportPath">An .npz or .mat file for the results.</param>
 internal sealed record Replay(
-    string Path, string? Method = null, int? Seed = null, StationInputs? Station = null, long MostCaptures = long.MaxValue, string? ExportPath = null)
+    string Path, string? Method = null, int? Seed = null, StationInputs? Station = null, long MostCaptures = long.MaxValue,
+    string? ExportPath = null)
 {
     /// <param name="reportShare">Told the share done. It may throw to cancel.</param>
     /// <exception cref="InputException">The file cannot be replayed, or the export cannot be written there.</exception>
@@ -64,7 +65,9 @@ internal sealed record Replay(
         string[] caveats = [.. source.Caveats, .. source.HasDecisions ? replayer.Caveats : []];
         return new(
             control.Method, control.Seed, captures, soundings, frames, rateSum / Math.Max(captures - soundings, 1),
-            source.HasDecisions ? new(firstDifference is null, caveats.Length == 0, sameStates, sameWeights, largestError, firstDifference) : null,
+            source.HasDecisions
+                ? new(firstDifference is null, caveats.Length == 0, sameStates, sameWeights, largestError, firstDifference)
+                : null,
             caveats);
     }
 
@@ -72,7 +75,8 @@ internal sealed record Replay(
     {
         if (file.Recordings.Count > 1 && !file.IsCollection)
         {
-            throw new InvalidDataException($"it holds {file.Recordings.Count} recordings and no collection that ties them; unpack it and name one");
+            throw new InvalidDataException(
+                $"it holds {file.Recordings.Count} recordings and no collection that ties them; unpack it and name one");
         }
 
         foreach (var recording in file.Recordings)
@@ -89,7 +93,8 @@ internal sealed record Replay(
         {
             (true, null) => new RecordedCaptures(file.Recordings[0]),
             (true, _) => throw new InvalidDataException("it carries its own configuration, so leave out --config"),
-            (false, null) => throw new InvalidDataException("another program recorded it, so describe its station and pilots with --config"),
+            (false, null) =>
+                throw new InvalidDataException("another program recorded it, so describe its station and pilots with --config"),
             (false, _) => new ForeignCaptures(file, Station),
         };
     }

@@ -16,7 +16,8 @@ internal sealed class ReplayExport
     {
         (this.path, hasDecisions) = (path, source.HasDecisions);
         var size = source.Layout.Size;
-        ArrayFile.Check(path, captures, bytesEach: (24L * size.Pilots * size.Chains * size.Subbands) + (6 * size.Antennas) + 128, "--captures");
+        ArrayFile.Check(
+            path, captures, bytesEach: (24L * size.Pilots * size.Chains * size.Subbands) + (6 * size.Antennas) + 128, "--captures");
         Declare("channel", ElementType.Complex64, size.Pilots, size.Chains, size.Subbands);
         Declare("error_power", ElementType.Float32, size.Pilots);
         Declare("weights", ElementType.Complex64, size.Chains, size.Pilots, size.Subbands);

@@ -25,7 +25,9 @@ internal static class ByteMutations
         return bytes;
     }
 
-    /// <summary>Whether a parser took its input. It may refuse it only with <typeparamref name="TRefusal"/>, and must allocate little.</summary>
+    /// <summary>
+    /// Whether a parser took its input. It may refuse it only with <typeparamref name="TRefusal"/>, and must allocate little.
+    /// </summary>
     public static bool IsAccepted<TRefusal>(Action parse, long mostBytes)
         where TRefusal : Exception
     {

@@ -49,7 +49,8 @@ public sealed class ChannelMonitorTests
     {
         var waveform = new StationConfig { Band = new() { SampleRateHz = 1000, Subbands = subbands } }.ToLayout().Waveform;
         var (monitor, random) = (new ChannelMonitor(waveform, new(2, [0, 1], mirrored, 1)), new SeededRandom(subbands));
-        var users = Enumerable.Range(0, 2).Select(pilot => (Pilot: pilot, Delay: random.Next(64), OffsetHz: random.Between(-1, 1) * waveform.OffsetToleranceHz)).ToArray();
+        var users = Enumerable.Range(0, 2).Select(
+            pilot => (Pilot: pilot, Delay: random.Next(64), OffsetHz: random.Between(-1, 1) * waveform.OffsetToleranceHz)).ToArray();
         var period = new float[4 * waveform.Samples];
         for (var count = 0; count < 64; count++)
         {
@@ -58,7 +59,8 @@ public sealed class ChannelMonitorTests
             {
                 var (sample, channel) = Math.DivRem(at, 2);
                 var value = users.Aggregate(0.003 * new Complex(random.NextGaussian(), random.NextGaussian()), (sum, user) => sum
-                    + (gains[(2 * user.Pilot) + channel] * waveform.Sample(user.Pilot, sample + user.Delay) * ComplexMath.Phasor(user.OffsetHz * sample / 1000)));
+                    + (gains[(2 * user.Pilot) + channel] * waveform.Sample(user.Pilot, sample + user.Delay)
+                        * ComplexMath.Phasor(user.OffsetHz * sample / 1000)));
                 value = channel == 1 ? defect(value) : value;
                 (period[2 * at], period[(2 * at) + 1]) = ((float)value.Real, (float)value.Imaginary);
             }

@@ -114,7 +114,8 @@ internal sealed class FakeFlowgraph : IRadioTransport
 
         var request = Pmt.Parse(requests.Dequeue().Bytes);
         LastWeights = request["action"u8].IsSymbol("weights"u8) ? next.Bytes : LastWeights;
-        var writer = new PmtWriter().Key("version"u8).Count(Version).Key("id"u8).Count((long)request["id"u8].Integer).Key("run"u8).Count(Run)
+        var writer = new PmtWriter().Key("version"u8).Count(Version).Key("id"u8).Count((long)request["id"u8].Integer)
+            .Key("run"u8).Count(Run)
             .Key("status"u8).Symbol(request["action"u8].IsSymbol("weights"u8) ? Status : "ok"u8).Key("rate"u8).Real(RateHz)
             .Key("host_s"u8).Real(Now + 500).Key("drain_s"u8).Real(DrainSeconds)
             .Key("shape"u8).Tuple(3).Count(Shape.Subbands).Count(Shape.Channels).Count(Shape.Users).Key("time"u8);
@@ -147,7 +148,8 @@ internal sealed class FakeFlowgraph : IRadioTransport
 
     private byte[] MakeFrame()
     {
-        var parts = Enumerable.Range(0, frameLength * Channels).SelectMany(at => new[] { (taken + (at / Channels)) * PerSample, at % Channels / 8f });
+        var parts = Enumerable.Range(0, frameLength * Channels)
+            .SelectMany(at => new[] { (taken + (at / Channels)) * PerSample, at % Channels / 8f });
         byte[] items = [.. MemoryMarshal.AsBytes<float>([.. parts])];
         var stamp = Tag(new PmtWriter().Symbol(RadioProtocol.StampKey).Key("version"u8).Count(Version).Key("run"u8).Count(Run)
             .Key("channels"u8).Count(Channels).Key("rate"u8).Real(StampedRateHz).Nil());

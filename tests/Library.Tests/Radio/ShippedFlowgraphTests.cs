@@ -30,28 +30,38 @@ public sealed class ShippedFlowgraphTests : IDisposable
     {
         var (waveform, path) = (PilotWaveform.For(new(8, pilots, pilots, 3, subbands), 1e5), folder.PathOf("pilot"));
         using (var python = GnuRadioProcess.Script(
-            "pilot_transmitter.py", $"--device file --sample-rate 1e5 --pilot {pilot} --pilots {pilots} --subbands {subbands} --sink", path))
+            "pilot_transmitter.py",
+            $"--device file --sample-rate 1e5 --pilot {pilot} --pilots {pilots} --subbands {subbands} --sink",
+            path))
         {
             python.WaitUntil(() => File.Exists(path) && new FileInfo(path).Length > 8000, "the pilot");
         }
 
         var parts = MemoryMarshal.Cast<byte, float>(File.ReadAllBytes(path)).ToArray();
         Assert.All(Enumerable.Range(0, 1000), index =>
-            Assert.Equal(0, (new Complex(parts[2 * index], parts[(2 * index) + 1]) - (0.5 * waveform.Sample(pilot, index))).Magnitude, 1e-6));
+            Assert.Equal(
+                0, (new Complex(parts[2 * index], parts[(2 * index) + 1]) - (0.5 * waveform.Sample(pilot, index))).Magnitude, 1e-6));
     }
 
     [Fact]
     public void The_driver_gets_whole_periods_from_a_file_and_its_weights_are_acknowledged()
     {
-        var options = new RadioOptions { SamplesAddress = GnuRadioProcess.FreeAddress(), ControlAddress = GnuRadioProcess.FreeAddress(), TimeoutMs = 20_000 };
+        var options = new RadioOptions
+        {
+            SamplesAddress = GnuRadioProcess.FreeAddress(),
+            ControlAddress = GnuRadioProcess.FreeAddress(),
+            TimeoutMs = 20_000,
+        };
         var layout = new StationConfig { Band = new() { SampleRateHz = 1e5 } }.ToLayout();
         float[] ramp = [.. Enumerable.Range(0, 4 * layout.Waveform.Samples).Select(index => index / 512f)];
-        File.WriteAllBytes(folder.PathOf("ramp"), MemoryMarshal.AsBytes<float>([.. Enumerable.Repeat(ramp, 50).SelectMany(period => period)]));
+        File.WriteAllBytes(
+            folder.PathOf("ramp"), MemoryMarshal.AsBytes<float>([.. Enumerable.Repeat(ramp, 50).SelectMany(period => period)]));
         using var python = GnuRadioProcess.Script(
             "base_station.py",
             $"--device file --sample-rate 1e5 --samples {options.SamplesAddress} --control {options.ControlAddress} --source",
             folder.PathOf("ramp"));
-        using var radio = GnuRadio.Open(Radios.Describe(options with { ReceiveFullScaleDbm = 0 }, layout), new(1, 30, 30), TimeProvider.System);
+        using var radio = GnuRadio.Open(
+            Radios.Describe(options with { ReceiveFullScaleDbm = 0 }, layout), new(1, 30, 30), TimeProvider.System);
         python.WaitUntil(() => radio.Health.Connected, "the link");
 
         var (capture, weights) = (new Capture(2, layout.Waveform.Samples), SubbandMatrix.Weights(layout.Size));

@@ -6,7 +6,8 @@ namespace BsController.Tests;
 public sealed class WireTests
 {
     private const string Time = "0c00000002" + "0b0000000000000009" + "043fe0000000000000";
-    private const string Frame = "f05f01" + "0700000000000000" + "0100000000000000" + "0800000000000000" + "02000172" + Time + "06" + "0000003f000000c0";
+    private const string Frame =
+        "f05f01" + "0700000000000000" + "0100000000000000" + "0800000000000000" + "02000172" + Time + "06" + "0000003f000000c0";
 
     public static TheoryData<string, string> Values => new()
     {
@@ -99,7 +100,8 @@ public sealed class WireTests
     {
         var random = new SeededRandom(3);
         using var graph = new FakeFlowgraph { Damage = bytes => random.Next(2) == 0 ? bytes : MutateHead(bytes) };
-        var codes = Enumerable.Range(0, 3000).Select(_ => graph.Wait(0.002).Radio.Capture(graph.Clock.GetTimestamp(), graph.Capture)?.Code).ToHashSet();
+        var codes = Enumerable.Range(0, 3000).Select(_ => graph.Wait(0.002).Radio.Capture(graph.Clock.GetTimestamp(), graph.Capture)?.Code)
+            .ToHashSet();
         Assert.Superset(new HashSet<string?> { "radio-damaged-frame", "radio-damaged-reply" }, codes);
 
         graph.Damage = bytes => bytes;

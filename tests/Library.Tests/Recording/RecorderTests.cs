@@ -104,7 +104,8 @@ public sealed class RecorderTests : IDisposable
     [Fact]
     public void Faults_save_the_last_captures_and_only_the_newest_are_kept()
     {
-        using var station = SmallStation.Open(SmallStation.Config with { Recording = new() { FaultCaptures = 20, FaultRecordings = 2 } }).Start();
+        using var station = SmallStation.Open(SmallStation.Config with { Recording = new() { FaultCaptures = 20, FaultRecordings = 2 } })
+            .Start();
         using var recorder = new Recorder(station.Station, folder.Root);
         var notes = folder.Write("faults/notes.sigmf-meta", "mine");
         var paths = Enumerable.Range(0, 4).Select(_ =>

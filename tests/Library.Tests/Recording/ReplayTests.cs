@@ -19,7 +19,8 @@ public sealed class ReplayTests : IDisposable
     [InlineData("paper", "learned")]
     public void Its_own_method_and_seed_give_the_recorded_decisions_and_others_say_why_not(string method, string other)
     {
-        var path = folder.RecordRun(station => station.RunFrames(8), SmallStation.Config with { Control = new() { Method = method, Seed = 5, GridAngles = 24 } });
+        var path = folder.RecordRun(
+            station => station.RunFrames(8), SmallStation.Config with { Control = new() { Method = method, Seed = 5, GridAngles = 24 } });
         Assert.Equal(new(true, true, 72, 48, 0, null), new Replay(path).Run().Comparison);
         foreach (var report in new[] { new Replay(path, Method: other).Run(), new Replay(path, Seed: 6).Run() })
         {
@@ -61,7 +62,9 @@ public sealed class ReplayTests : IDisposable
             station.Run(Command.Stop());
             station.Start().StepSlots(9);
         });
-        Assert.Equal((true, true, 0), new Replay(path).Run().Comparison is { } result ? (result.Matches, result.MustMatch, result.LargestWeightError) : default);
+        Assert.Equal(
+            (true, true, 0),
+            new Replay(path).Run().Comparison is { } result ? (result.Matches, result.MustMatch, result.LargestWeightError) : default);
 
         static SubbandMatrix Halved(SubbandMatrix weights)
         {
@@ -124,12 +127,14 @@ public sealed class ReplayTests : IDisposable
     [Fact]
     public void A_foreign_collection_is_cut_into_periods_that_keep_their_place_across_a_gap()
     {
-        var inputs = new StationInputs(SmallStation.Config with { Radio = new() { ReceiveFullScaleDbm = 20, ChannelMap = [1, 0] } }, BuiltInBooks.SevenBeams);
+        var inputs = new StationInputs(
+            SmallStation.Config with { Radio = new() { ReceiveFullScaleDbm = 20, ChannelMap = [1, 0] } }, BuiltInBooks.SevenBeams);
         var waveform = inputs.Config.ToLayout().Waveform;
         Complex[] gains = [new(0.3, 0), new(0, -0.1)];
         foreach (var (channel, gain) in gains.Index())
         {
-            var values = Enumerable.Range(0, 200).Concat(Enumerable.Range(1000, 200)).Select(index => gain * waveform.Sample(0, index)).ToArray();
+            var values = Enumerable.Range(0, 200).Concat(Enumerable.Range(1000, 200)).Select(index => gain * waveform.Sample(0, index))
+                .ToArray();
             var captures = """{"core:sample_start": 0}, {"core:sample_start": 200, "core:global_index": 1000}""";
             folder.WriteRecording($"ch{channel}", Meta("cf64_le", captures: captures), [.. MemoryMarshal.AsBytes<Complex>(values)]);
         }
@@ -149,6 +154,7 @@ public sealed class ReplayTests : IDisposable
 
         Assert.Null(new Replay(path, Station: inputs).Run().Comparison);
         Assert.Contains("--config", Assert.Throws<InputException>(() => new Replay(path).Run()).Message);
-        Assert.Contains("has 1 channel(s)", Assert.Throws<InputException>(() => new Replay(folder.PathOf("ch0"), Station: inputs).Run()).Message);
+        Assert.Contains(
+            "has 1 channel(s)", Assert.Throws<InputException>(() => new Replay(folder.PathOf("ch0"), Station: inputs).Run()).Message);
     }
 }

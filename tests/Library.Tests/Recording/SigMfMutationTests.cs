@@ -10,7 +10,8 @@ public sealed class SigMfMutationTests : IDisposable
 {
     private static readonly string[] OddValues =
     [
-        "null", "true", "-1", "0", "1", "0.5", "255", "2147483647", "9223372036854775807", "1e30", "1e999", "[]", "{}", "[null]", "\"\"", "\"paper\"",
+        "null", "true", "-1", "0", "1", "0.5", "255", "2147483647", "9223372036854775807",
+        "1e30", "1e999", "[]", "{}", "[null]", "\"\"", "\"paper\"",
         "\"../outside.sigmf-data\"", "\"../outside\"",
     ];
 
@@ -28,8 +29,9 @@ public sealed class SigMfMutationTests : IDisposable
         using var source = new TempFolder();
         source.WriteRecording("a", Meta(
             "ci16_be",
-            """, "core:num_channels": 2, "core:sample_rate": 1e6, "core:offset": 0, "core:trailing_bytes": 1, "core:dataset": "a.sigmf-data" """,
-            """{"core:sample_start": 0, "core:header_bytes": 2}, {"core:sample_start": 3, "core:global_index": 9, "core:header_bytes": 4}"""), new byte[71]);
+            """, "core:num_channels": 2, "core:sample_rate": 1e6, "core:trailing_bytes": 1, "core:dataset": "a.sigmf-data" """,
+            """{"core:sample_start": 0, "core:header_bytes": 2}, {"core:sample_start": 3, "core:global_index": 9, "core:header_bytes": 4}"""),
+            new byte[71]);
         source.WriteCollection("a");
         File.WriteAllBytes(source.PathOf("x.sigmf"), source.Pack(member => $"x/{member}"));
         Directory.CreateDirectory(folder.PathOf("in"));
@@ -72,7 +74,8 @@ public sealed class SigMfMutationTests : IDisposable
     private static List<CaptureSummary> Summarise(string path)
     {
         using var file = SigMfFile.Open(path);
-        return SigMfFile.Explain(path, () => file.Recordings.Select(recording => CaptureSummary.Of(recording, CancellationToken.None)).ToList());
+        return SigMfFile.Explain(
+            path, () => file.Recordings.Select(recording => CaptureSummary.Of(recording, CancellationToken.None)).ToList());
     }
 
     private static IEnumerable<JsonNode> Descendants(JsonNode node) =>

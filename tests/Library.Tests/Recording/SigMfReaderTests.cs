@@ -27,7 +27,8 @@ public sealed class SigMfReaderTests : IDisposable
     {
         foreach (var order in half.Length == 2 ? [""] : new[] { "_be", "_le" })
         {
-            byte[] data = [.. new[] { half, minusOne }.Select(Convert.FromHexString).SelectMany(word => order == "_le" ? Enumerable.Reverse(word) : word)];
+            byte[] data = [.. new[] { half, minusOne }.Select(Convert.FromHexString)
+                .SelectMany(word => order == "_le" ? Enumerable.Reverse(word) : word)];
             Assert.Equal([new(0.5, -1)], ReadAll(folder.WriteRecording("c", Meta($"c{type}{order}"), data)));
             Assert.Equal([0.5, -1], ReadAll(folder.WriteRecording("r", Meta($"r{type}{order}"), data)));
         }
@@ -36,8 +37,11 @@ public sealed class SigMfReaderTests : IDisposable
     [Fact]
     public void Header_bytes_add_up_and_trailing_bytes_are_left_out()
     {
-        var meta = Meta("ri8", """, "core:num_channels": 2, "core:trailing_bytes": 3, "core:offset": 100, "core:dataset": "other.bin" """, """
-            {"core:sample_start": 100, "core:header_bytes": 1}, {"core:sample_start": 101}, {"core:sample_start": 1.02E+2, "core:header_bytes": 2}
+        var global = """, "core:num_channels": 2, "core:trailing_bytes": 3, "core:offset": 100, "core:dataset": "other.bin" """;
+        var meta = Meta("ri8", global, """
+            {"core:sample_start": 100, "core:header_bytes": 1},
+            {"core:sample_start": 101},
+            {"core:sample_start": 1.02E+2, "core:header_bytes": 2}
             """);
         File.WriteAllBytes(folder.PathOf("other.bin"), [99, 1, 2, 3, 4, 99, 99, 5, 6, 99, 99, 99]);
         Assert.Equal([1, 2, 3, 4, 5, 6], ReadAll(folder.Write("a.sigmf-meta", meta)).Select(value => value.Real * 128));
@@ -60,7 +64,9 @@ public sealed class SigMfReaderTests : IDisposable
     [Fact]
     public void A_jump_in_the_global_index_is_lost_samples()
     {
-        var captures = """{"core:sample_start": 0}, {"core:sample_start": 2, "core:global_index": 2}, {"core:sample_start": 3, "core:global_index": 10}""";
+        var captures = """
+            {"core:sample_start": 0}, {"core:sample_start": 2, "core:global_index": 2}, {"core:sample_start": 3, "core:global_index": 10}
+            """;
         using var file = SigMfFile.Open(folder.WriteRecording("a", Meta("ri8", captures: captures), 127, 0, 0, 128));
         var summary = CaptureSummary.Of(file.Recordings[0], TestContext.Current.CancellationToken);
         Assert.Equal((1, 7, 2, 0), (summary.Gaps, summary.LostSamples, summary.ChannelLevels[0].Clipped, summary.ChannelLevels[0].PeakDb));
@@ -116,7 +122,9 @@ public sealed class SigMfReaderTests : IDisposable
             Assert.Contains("bare file name", Refusal(folder.Write("in/a.sigmf-meta", Meta("ri8", $", \"core:dataset\": \"{name}\""))));
         }
 
-        Assert.Contains("bare file name", Refusal(folder.Write("in/c.sigmf-collection", """{"collection": {"core:streams": [{"name": "../secret"}]}}""")));
+        Assert.Contains(
+            "bare file name",
+            Refusal(folder.Write("in/c.sigmf-collection", """{"collection": {"core:streams": [{"name": "../secret"}]}}""")));
         File.CreateSymbolicLink(folder.PathOf("in/b.sigmf-data"), folder.PathOf("secret.sigmf-data"));
         Assert.Contains("leads out", Refusal(folder.Write("in/b.sigmf-meta", Meta("ri8"))));
     }

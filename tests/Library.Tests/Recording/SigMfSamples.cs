@@ -8,8 +8,9 @@ namespace BsController.Tests;
 /// <summary>Small SigMF files, written without the product's writer.</summary>
 internal static class SigMfSamples
 {
-    public static string Meta(string datatype, string global = "", string captures = """{"core:sample_start": 0}""") =>
-        $$"""{"global": {"core:datatype": "{{datatype}}", "core:version": "1.2.0"{{global}}}, "captures": [{{captures}}], "annotations": []}""";
+    public static string Meta(string datatype, string global = "", string captures = """{"core:sample_start": 0}""") => $$"""
+        {"global": {"core:datatype": "{{datatype}}", "core:version": "1.2.0"{{global}}}, "captures": [{{captures}}], "annotations": []}
+        """;
 
     public static string WriteRecording(this TempFolder folder, string name, string meta, params byte[] data)
     {
@@ -20,9 +21,11 @@ internal static class SigMfSamples
 
     public static string WriteCollection(this TempFolder folder, params string[] names)
     {
-        var streams = names.Select(name =>
-            $$"""{"name": "{{name}}", "hash": "{{Convert.ToHexString(SHA512.HashData(File.ReadAllBytes(folder.PathOf(name + ".sigmf-meta"))))}}"}""");
-        return folder.Write("all.sigmf-collection", $$$"""{"collection": {"core:version": "1.2.0", "core:streams": [{{{string.Join(", ", streams)}}}]}}""");
+        var streams = from name in names
+                      let hash = SHA512.HashData(File.ReadAllBytes(folder.PathOf(name + ".sigmf-meta")))
+                      select $$"""{"name": "{{name}}", "hash": "{{Convert.ToHexString(hash)}}"}""";
+        return folder.Write(
+            "all.sigmf-collection", $$$"""{"collection": {"core:version": "1.2.0", "core:streams": [{{{string.Join(", ", streams)}}}]}}""");
     }
 
     /// <summary>Packs every file of the folder, under the name that <paramref name="place"/> gives it.</summary>

@@ -31,9 +31,8 @@ public sealed class CaptureCommandTests : IDisposable
     public async Task Show_summarises_a_recording_of_ours()
     {
         var summary = (await CliRun.Of("capture", "show", recording, "--json")).Json.GetProperty("recordings")[0];
-        Assert.Equal(
-            (3, 21 * 64, true),
-            (summary.GetProperty("channels").GetInt32(), summary.GetProperty("samples").GetInt32(), summary.GetProperty("hashMatches").GetBoolean()));
+        Assert.Equal((3, 21 * 64), (summary.GetProperty("channels").GetInt32(), summary.GetProperty("samples").GetInt32()));
+        Assert.True(summary.GetProperty("hashMatches").GetBoolean());
         Assert.Contains("21, of which 6 soundings; 0 dropped", (await CliRun.Of("capture", "show", recording)).Out);
     }
 
@@ -41,7 +40,8 @@ public sealed class CaptureCommandTests : IDisposable
     public async Task A_files_text_cannot_steer_the_terminal()
     {
         var path = folder.Write(
-            "a.sigmf-meta", """{"global": {"core:datatype": "ri8", "core:metadata_only": true, "core:description": "\u001b[2J\nHash matches"}}""");
+            "a.sigmf-meta",
+            """{"global": {"core:datatype": "ri8", "core:metadata_only": true, "core:description": "\u001b[2J\nHash matches"}}""");
         Assert.Contains("\uFFFD[2J Hash matches", (await CliRun.Of("capture", "show", path)).Out);
     }
 
@@ -53,7 +53,8 @@ public sealed class CaptureCommandTests : IDisposable
         Assert.Matches("(?s)Decisions +as recorded.*cannot know what another state", run.Out);
         Assert.Equal(0, (await CliRun.Of("replay", recording, "--method", "paper")).ExitCode);
 
-        File.WriteAllText(recording, File.ReadAllText(recording).Replace("\"transmitDbm\":20", "\"transmitDbm\":19", StringComparison.Ordinal));
+        File.WriteAllText(
+            recording, File.ReadAllText(recording).Replace("\"transmitDbm\":20", "\"transmitDbm\":19", StringComparison.Ordinal));
         Assert.Equal(1, (await CliRun.Of("replay", recording)).ExitCode);
     }
 
@@ -116,6 +117,7 @@ public sealed class CaptureCommandTests : IDisposable
         (start.RedirectStandardOutput, start.RedirectStandardError) = (true, true);
         using var process = Process.Start(start)!;
         var cancellation = TestContext.Current.CancellationToken;
-        return string.Concat(await Task.WhenAll(process.StandardOutput.ReadToEndAsync(cancellation), process.StandardError.ReadToEndAsync(cancellation)));
+        return string.Concat(
+            await Task.WhenAll(process.StandardOutput.ReadToEndAsync(cancellation), process.StandardError.ReadToEndAsync(cancellation)));
     }
 }

@@ -3,7 +3,9 @@ using BsController.Model;
 
 namespace BsController.HardwareAbstraction;
 
-/// <summary>Watches the channels that the chains use for clipping, DC, silence and mirroring, and judges them once per stretch of periods.</summary>
+/// <summary>
+/// Watches the channels that the chains use for clipping, DC, silence and mirroring, and judges them once per stretch of periods.
+/// </summary>
 internal sealed class ChannelMonitor
 {
     private const double StretchSeconds = 2;

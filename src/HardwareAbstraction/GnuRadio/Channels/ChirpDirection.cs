@@ -9,7 +9,8 @@ namespace BsController.HardwareAbstraction;
 /// </summary>
 internal sealed class ChirpDirection(PilotWaveform waveform)
 {
-    private readonly Complex[] phasors = [.. Enumerable.Range(0, waveform.Samples).Select(at => ComplexMath.Phasor(-(double)at / waveform.Samples))];
+    private readonly Complex[] phasors =
+        [.. Enumerable.Range(0, waveform.Samples).Select(at => ComplexMath.Phasor(-(double)at / waveform.Samples))];
     private readonly Complex[] block = new Complex[waveform.Tones];
     private readonly Complex[] tones = new Complex[waveform.Tones];
 

@@ -11,7 +11,9 @@ internal interface IRadioTransport : IDisposable
     bool TryReceiveFrame(out ReadOnlySpan<byte> frame);
 }
 
-/// <summary>The link thread's side of the driver: it serves the slot thread's requests, and keeps measuring the radio between them.</summary>
+/// <summary>
+/// The link thread's side of the driver: it serves the slot thread's requests, and keeps measuring the radio between them.
+/// </summary>
 internal sealed class RadioLink
 {
     private const double ProbePauseSeconds = 0.1;
@@ -44,7 +46,8 @@ internal sealed class RadioLink
     public RadioLink(GnuRadioSetup setup, IRadioTransport transport, TimeProvider time)
     {
         (this.setup, this.transport, this.time) = (setup, transport, time);
-        (Exchange, stream, monitor, capture, probe) = (new(setup), new(setup, OnPeriod), new(setup.Waveform, setup.Map), new(setup), new(setup));
+        (Exchange, stream, monitor, capture, probe) =
+            (new(setup), new(setup, OnPeriod), new(setup.Waveform, setup.Map), new(setup), new(setup));
         weights = new float[Exchange.WeightParts];
         noReplies = RadioFaults.Lost("replies", "controlAddress", setup.ControlAddress);
         noSamples = RadioFaults.Lost("samples", "samplesAddress", setup.SamplesAddress);
@@ -207,7 +210,8 @@ internal sealed class RadioLink
 
     private void Publish()
     {
-        var isAnswering = (reply is not null || replyTrouble is not null) && !(unansweredSince is { } since && SecondsSince(since) > setup.TimeoutSeconds);
+        var isAnswering = (reply is not null || replyTrouble is not null)
+            && !(unansweredSince is { } since && SecondsSince(since) > setup.TimeoutSeconds);
         var isStreaming = frameAt is { } at && SecondsSince(at) <= setup.TimeoutSeconds;
         var drainSeconds = reply?.DrainSeconds ?? 0;
 

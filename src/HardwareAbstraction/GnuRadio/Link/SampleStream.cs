@@ -4,7 +4,9 @@ namespace BsController.HardwareAbstraction;
 /// <param name="period">Samples × channels × (I, Q).</param>
 internal delegate void PeriodHandler(long run, long firstSample, ReadOnlySpan<float> period);
 
-/// <summary>Cuts frames into whole pilot periods of known sample time. After any break it discards samples until a stamp places them again.</summary>
+/// <summary>
+/// Cuts frames into whole pilot periods of known sample time. After any break it discards samples until a stamp places them again.
+/// </summary>
 internal sealed class SampleStream(GnuRadioSetup setup, PeriodHandler onPeriod)
 {
     private const double RateTolerance = 1e-4;

@@ -52,10 +52,12 @@ internal sealed class ZeroMqTransport : IRadioTransport
     private void Connect(NetMQSocket socket, string address, int largestBytes)
     {
         var options = socket.Options;
-        (options.Linger, options.MaxMsgSize, options.ReceiveHighWatermark, options.SendHighWatermark) = (TimeSpan.Zero, largestBytes, MostQueued, MostQueued);
+        (options.Linger, options.MaxMsgSize, options.ReceiveHighWatermark, options.SendHighWatermark) =
+            (TimeSpan.Zero, largestBytes, MostQueued, MostQueued);
 
         // A host that lost power closes no connection. Keep-alive finds that out, and lets the socket connect anew.
-        (options.TcpKeepalive, options.TcpKeepaliveIdle, options.TcpKeepaliveInterval) = (true, TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(1));
+        (options.TcpKeepalive, options.TcpKeepaliveIdle, options.TcpKeepaliveInterval) =
+            (true, TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(1));
         options.IPv4Only = !address.Contains('[');
         try
         {
@@ -64,7 +66,8 @@ internal sealed class ZeroMqTransport : IRadioTransport
         catch (Exception error) when (error is NetMQException or System.Net.Sockets.SocketException or ArgumentException)
         {
             Dispose();
-            throw new DeviceException(new("radio-address", $"{address} cannot be resolved: {error.Message}", "Check the radio's addresses."), error);
+            throw new DeviceException(
+                new("radio-address", $"{address} cannot be resolved: {error.Message}", "Check the radio's addresses."), error);
         }
     }
 

@@ -23,7 +23,9 @@ internal enum PmtKind : byte
     Int64 = 0x0d,
 }
 
-/// <summary>A view of one of GNU Radio's serialised values, which are big-endian. Its lengths have been checked, and it copies nothing.</summary>
+/// <summary>
+/// A view of one of GNU Radio's serialised values, which are big-endian. Its lengths have been checked, and it copies nothing.
+/// </summary>
 internal readonly ref struct Pmt
 {
     public const byte Complex64Elements = 0x0a;

@@ -44,7 +44,9 @@ internal static class PmtJson
         {
             var entry = Pmt.Take(ref members).Members;
             var key = Pmt.Take(ref entry);
-            var name = key.Kind == PmtKind.Symbol ? Encoding.UTF8.GetString(key.Symbol) : $"{key.Kind} {Convert.ToHexStringLower(key.Body)}";
+            var name = key.Kind == PmtKind.Symbol
+                ? Encoding.UTF8.GetString(key.Symbol)
+                : $"{key.Kind} {Convert.ToHexStringLower(key.Body)}";
             entries[name] = From(Pmt.Take(ref entry));
             if ((PmtKind)members[0] is not (PmtKind.Dictionary or PmtKind.Pair))
             {

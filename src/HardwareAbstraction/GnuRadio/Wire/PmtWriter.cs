@@ -3,7 +3,9 @@ using System.Buffers.Binary;
 
 namespace BsController.HardwareAbstraction;
 
-/// <summary>Serialises PMTs into storage that it uses again. A dictionary is a <see cref="Key"/> and a value in turn, then <see cref="Nil"/>.</summary>
+/// <summary>
+/// Serialises PMTs into storage that it uses again. A dictionary is a <see cref="Key"/> and a value in turn, then <see cref="Nil"/>.
+/// </summary>
 internal sealed class PmtWriter
 {
     private readonly ArrayBufferWriter<byte> buffer = new();

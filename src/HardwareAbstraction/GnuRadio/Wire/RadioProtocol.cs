@@ -22,7 +22,9 @@ internal static class RadioProtocol
         ? (long)value.Integer
         : throw new InvalidDataException($"{value.Integer} is not a count");
 
-    /// <summary>A time as in rx_time, whole seconds and their fraction, in samples. The halves stay apart, as a double is too coarse.</summary>
+    /// <summary>
+    /// A time as in rx_time, whole seconds and their fraction, in samples. The halves stay apart, as a double is too coarse.
+    /// </summary>
     public static (long Whole, double Fraction) ToSamples(Pmt time, double sampleRateHz)
     {
         var members = time.Members;
@@ -52,7 +54,8 @@ internal static class RadioProtocol
 /// <param name="SampleNow">No sample from this one on had been taken when the request arrived.</param>
 /// <param name="HostSeconds">The flowgraph's own clock, on which weights expire.</param>
 /// <param name="DrainSeconds">How long samples made under the previous weights may still leave the antenna.</param>
-internal readonly record struct RadioReply(long Id, long Run, Fault? Refusal, long SampleNow, double HostSeconds, double DrainSeconds, WeightShape Shape)
+internal readonly record struct RadioReply(
+    long Id, long Run, Fault? Refusal, long SampleNow, double HostSeconds, double DrainSeconds, WeightShape Shape)
 {
     /// <exception cref="InvalidDataException">The reply is damaged.</exception>
     public static RadioReply From(Pmt reply)
@@ -69,7 +72,10 @@ internal readonly record struct RadioReply(long Id, long Run, Fault? Refusal, lo
                 RadioProtocol.ToSamples(reply["time"u8], reply["rate"u8].Real).Whole + 1,
                 hostSeconds,
                 drainSeconds,
-                new(RadioProtocol.Count(Pmt.Take(ref shape)), RadioProtocol.Count(Pmt.Take(ref shape)), RadioProtocol.Count(Pmt.Take(ref shape))));
+                new(
+                    RadioProtocol.Count(Pmt.Take(ref shape)),
+                    RadioProtocol.Count(Pmt.Take(ref shape)),
+                    RadioProtocol.Count(Pmt.Take(ref shape))));
     }
 }
 

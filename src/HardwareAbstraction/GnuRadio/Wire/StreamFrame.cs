@@ -60,7 +60,8 @@ internal ref struct StreamFrame
         return true;
     }
 
-    private static long ReadOffset(ReadOnlySpan<byte> bytes) => BinaryPrimitives.ReadInt64LittleEndian(bytes) is >= 0 and < 1L << 62 and var offset
+    private static long ReadOffset(ReadOnlySpan<byte> bytes) =>
+        BinaryPrimitives.ReadInt64LittleEndian(bytes) is >= 0 and < 1L << 62 and var offset
         ? offset
         : throw new InvalidDataException("an offset is beyond any stream's length");
 }
