@@ -55,12 +55,13 @@ class Stamper(gr.sync_block):
             output[:, channel] = samples
 
         tags = [] if self._counts_samples else self.get_tags_in_window(0, 0, len(output), TIME_KEY)
-        times = {tag.offset: (pmt.to_uint64(pmt.tuple_ref(tag.value, 0)), pmt.to_double(pmt.tuple_ref(tag.value, 1))) for tag in tags}
+        times: dict[int, Time] = {tag.offset: pmt.to_python(tag.value) for tag in tags if pmt.is_tuple(tag.value)}
+        is_retimed = bool(times)
         self.add_item_tag(0, first, STAMP_KEY, self._stamp)
         if self._anchor is not None:
             times.setdefault(first, later(self._anchor[1], (first - self._anchor[0]) / self.sample_rate))
         for offset in sorted(times):
             self.add_item_tag(0, offset, TIME_KEY, time_to_pmt(times[offset]))
-        if tags:
+        if is_retimed:
             self._anchor = max(times.items())
         return len(output)

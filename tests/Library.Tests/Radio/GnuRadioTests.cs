@@ -186,6 +186,14 @@ public sealed class GnuRadioTests
         Assert.Contains(field, Assert.Throws<InputException>(() => ConfigFile.Load(path, new Dictionary<string, string>())).Message);
     }
 
+    [Fact]
+    public void The_example_station_is_valid_and_tolerates_its_users()
+    {
+        var config = ConfigFile.Load(Checkout.PathOf("deploy/gnuradio/station.json"), new Dictionary<string, string>());
+        var setup = Radios.Describe(config.Radio, config.ToLayout());
+        Assert.InRange(setup.UserOffsetHz, 1, setup.Waveform.OffsetToleranceHz);
+    }
+
     /// <summary>Asks for a capture, and checks any that comes against the truth in its samples.</summary>
     private static Fault? CaptureAfter(FakeFlowgraph graph, double settleSeconds = 0)
     {

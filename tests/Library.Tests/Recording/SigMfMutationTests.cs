@@ -30,7 +30,7 @@ public sealed class SigMfMutationTests : IDisposable
         source.WriteRecording("a", Meta(
             "ci16_be",
             """, "core:num_channels": 2, "core:sample_rate": 1e6, "core:trailing_bytes": 1, "core:dataset": "a.sigmf-data" """,
-            """{"core:sample_start": 0, "core:header_bytes": 2}, {"core:sample_start": 3, "core:global_index": 9, "core:header_bytes": 4}"""),
+            """{"core:sample_start":0,"core:header_bytes":2},{"core:sample_start":3,"core:global_index":9,"core:header_bytes":4}"""),
             new byte[71]);
         source.WriteCollection("a");
         File.WriteAllBytes(source.PathOf("x.sigmf"), source.Pack(member => $"x/{member}"));
