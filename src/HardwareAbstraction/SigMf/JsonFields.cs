@@ -37,8 +37,8 @@ internal static class JsonFields
 
     private static JsonElement? Typed(this JsonElement parent, string name, JsonValueKind kind, string expected) =>
         parent.Field(name) switch
-    {
-        { } value when value.ValueKind != kind => throw new InvalidDataException($"{name} must be {expected}"),
-        var value => value,
-    };
+        {
+            { } value when value.ValueKind != kind => throw new InvalidDataException($"{name} must be {expected}"),
+            var value => value,
+        };
 }
