@@ -92,7 +92,7 @@ internal sealed class Replayer(StationLayout layout, string? method = null, int?
         var progress = record.Progress;
         var (frames, superFrames) = (progress.Frames - last.Frames, progress.SuperFrames - last.SuperFrames);
         var isRetuned = !ReferenceEquals(record.Settings, recorded);
-        if (frames > (isRetuned ? 1 : MostEmptyFrames))
+        if (frames > (isRetuned || superFrames > 0 ? 1 : MostEmptyFrames))
         {
             Note("Frames passed without any capture, and the recording does not show all that happened meanwhile.");
         }

@@ -102,6 +102,21 @@ public sealed class CaptureCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task A_disk_that_takes_no_more_stops_the_recording_and_nothing_else()
+    {
+        // A limit on the size of files stands in for the disk. The runtime's own double mapping of code would meet it too.
+        const string Limited = "trap '' XFSZ; ulimit -f 4000; DOTNET_EnableWriteXorExecute=0 exec dotnet \"$@\"";
+        var simulate = "simulate --drops 1 --super-frames 1 --frames 5 --slots 1000 --json --record".Split(' ').Append(folder.PathOf("full"));
+        var output = await RunAsync(new(Needs.Program("sh"), ["-c", Limited, "sh", typeof(Cli.Bsctl).Assembly.Location, .. simulate]));
+        Assert.Matches("(?s)sumRate.*the disk took no more", output);
+
+        var segments = JsonElement.Parse(File.ReadAllBytes(folder.PathOf("full.sigmf-meta"))).GetProperty("captures").GetArrayLength();
+        Assert.InRange(segments, 100, 4999);
+        Assert.Equal(segments * 64 * 2 * 8, new FileInfo(folder.PathOf("full.sigmf-data")).Length);
+        Assert.True(new Replay(folder.PathOf("full")).Run().Comparison!.Matches);
+    }
+
+    [Fact]
     public async Task Decode_shows_a_frame_and_names_a_wrong_setting()
     {
         const string Items = "0000803f000000c0", Header = "f05f01" + "0500000000000000" + "0000000000000000";
