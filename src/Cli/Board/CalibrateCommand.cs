@@ -37,6 +37,11 @@ internal sealed class CalibrateCommand : Command
         Flags.CheckWritable(output.Name, parsed.GetValue(output));
         var path = Path.GetFullPath(parsed.GetValue(output) ?? Calibrator.PathFor(station, null)
             ?? throw new InputException("Give --out, or set calibration.file."));
+        if (new[] { config, import }.Any(input => parsed.GetValue(input) is { Length: > 0 } read && Path.GetFullPath(read) == path))
+        {
+            throw new InputException($"The calibration would replace its own input, {path}. Give another --out.");
+        }
+
         var calibrator = new Calibrator(station, path, TimeProvider.System);
         if (parsed.GetValue(import) is { } table)
         {
