@@ -17,7 +17,7 @@ public sealed class BringUpTests
 
         Assert.True(run.ExitCode == 0, run.Out + run.Error);
         Assert.Equal("hardware", run.Json.GetProperty("backend").GetString());
-        Assert.True(Rig.IsReal || rig.Board is { IsSafe: true, WasEverEnabled: false });
+        Assert.True(Rig.IsReal || rig.Board is { IsSafe: true, Enablings: 0 });
     }
 
     [Theory]

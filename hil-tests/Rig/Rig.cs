@@ -19,6 +19,7 @@ internal sealed class Rig : IDisposable
     public const string ShiftRegisters = "shift-registers";
     public const string Adar1000 = "adar1000";
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(120);
+    private const string StateFolder = "state";
     private static readonly string? RealRig = Environment.GetEnvironmentVariable("HIL_RIG") is { Length: > 0 } path ? path : null;
     private readonly TempFolder folder;
     private readonly List<RigProcess> processes = [];
@@ -64,7 +65,7 @@ internal sealed class Rig : IDisposable
 
     public VirtualKernel Kernel => VirtualOnly(kernel);
 
-    public string StateDirectory => folder.PathOf("state");
+    public string StateDirectory => folder.PathOf(StateFolder);
 
     public static int FreePort()
     {
@@ -98,10 +99,10 @@ internal sealed class Rig : IDisposable
     }
 
     /// <summary>Starts bs-controller without waiting, for a start that is meant to fail.</summary>
-    public RigService Launch()
+    public RigService Launch(string stateFolder = StateFolder)
     {
         var (grpc, http) = ($"127.0.0.1:{FreePort()}", $"127.0.0.1:{FreePort()}");
-        return new(Run("bs-controller", "--grpc", grpc, "--http", http, "--state-dir", StateDirectory), $"http://{grpc}", $"http://{http}");
+        return new(Run("bs-controller", "--grpc", grpc, "--http", http, "--state-dir", folder.PathOf(stateFolder)), $"http://{grpc}", $"http://{http}");
     }
 
     /// <summary>Starts a program with the rig's configuration and its devices. It ends with the rig at the latest.</summary>

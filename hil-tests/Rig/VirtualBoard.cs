@@ -25,8 +25,8 @@ internal sealed class VirtualBoard(BoardDescription description, StationSize siz
 
     public long HeartbeatEdges => Read(chips => chips.HeartbeatEdges);
 
-    /// <summary>Whether the outputs have been enabled at any moment, however short.</summary>
-    public bool WasEverEnabled { get; private set; }
+    /// <summary>How often the outputs have been switched on, however briefly.</summary>
+    public int Enablings { get; private set; }
 
     public IReadOnlyList<string> Violations => Read(_ => violations.ToList());
 
@@ -77,6 +77,7 @@ internal sealed class VirtualBoard(BoardDescription description, StationSize siz
     public void Drive(int line, bool high) => Change(chips =>
     {
         var wasHigh = levels.TryGetValue(line, out var level) ? level : (bool?)null;
+        var wasEnabled = chips.OutputsEnabled;
         levels[line] = high;
         chips.Drive(line, high);
         foreach (var chain in description.ShiftChains.Where(chain => chain.Latch.Line == line && high != chain.Latch.ActiveLow && wasHigh != high))
@@ -91,7 +92,7 @@ internal sealed class VirtualBoard(BoardDescription description, StationSize siz
             Clock(stream);
         }
 
-        WasEverEnabled |= chips.OutputsEnabled;
+        Enablings += chips.OutputsEnabled && !wasEnabled ? 1 : 0;
         Require(
             !chips.OutputsEnabled || description.ShiftChains.All(chain => everLatched.Contains(chain.Latch.Line)),
             "The outputs were enabled on the contents of power-up.");

@@ -1,0 +1,197 @@
+using System.Text.Json;
+
+namespace BsController.Tests;
+
+[Trait("Half", "front-end")]
+public sealed class ServiceTests
+{
+    [Theory]
+    [InlineData(Rig.ShiftRegisters)]
+    [InlineData(Rig.Adar1000)]
+    public async Task It_waits_idle_then_runs_without_errors_and_goes_safe_on_stop_and_on_SIGTERM(string example)
+    {
+        using var rig = new Rig(config => config with { Radio = new() }, example);
+        var service = await rig.StartAsync();
+        Assert.Equal("idle", (await service.StatusAsync()).GetProperty("state").GetString());
+        Assert.True(Rig.IsReal || rig.Board is { IsSafe: true, Enablings: 0, HeartbeatEdges: 0 });
+
+        await service.BsctlAsync("start");
+        var status = await service.UntilAsync(status => status.GetProperty("loops").GetProperty("superFrame").GetProperty("runs").GetInt64() > 0);
+        Assert.Equal(0, status.GetProperty("costs").GetProperty("errors").GetInt64());
+        Assert.True(Rig.IsReal || rig.Board is { OutputsEnabled: true, HeartbeatEdges: > 0 });
+
+        await service.BsctlAsync("stop");
+        Assert.True(Rig.IsReal || rig.Board.IsSafe);
+
+        await service.BsctlAsync("start");
+        service.Process.Terminate();
+        Assert.Equal(0, (await service.Process.EndAsync()).ExitCode);
+        Assert.True(Rig.IsReal || rig.Board.IsSafe);
+    }
+
+    [Theory]
+    [InlineData(Rig.ShiftRegisters)]
+    [InlineData(Rig.Adar1000)]
+    public async Task What_an_operator_sets_is_what_the_chips_hold(string example)
+    {
+        using var rig = new Rig(example: example);
+        var (board, array) = (rig.Board, rig.Config.Array);
+        var antennas = Enumerable.Range(0, array.Antennas).ToList();
+        int[] patterns = [.. antennas.Select(antenna => 3 * antenna % 7)], phases = [.. antennas.Select(antenna => 5 * antenna % (1 << array.PhaseBits))];
+        int[] chains = [.. antennas.Select(antenna => example == Rig.Adar1000 ? antenna / 4 : antenna / 3 % 2)];
+        var service = await rig.StartAsync();
+        await service.BsctlAsync("start");
+
+        await service.BsctlAsync("set", "--patterns", string.Join(',', patterns), "--chains", string.Join(',', chains), "--phases", string.Join(',', phases));
+
+        await Rig.UntilAsync(() => board.Read(chips => chips.OutputsEnabled && antennas.All(antenna =>
+            (chips.SwitchWord(antenna), chips.Chain(antenna), chips.PhaseCode(antenna)) == (1u << patterns[antenna], chains[antenna], phases[antenna]))));
+    }
+
+    [Fact]
+    public async Task A_second_program_is_refused_and_the_first_runs_on()
+    {
+        using var rig = new Rig(config => config with { Radio = new() });
+        var service = await rig.StartAsync();
+        await service.BsctlAsync("start");
+
+        CliRun[] rivals = [await rig.Launch("another-state").Process.EndAsync(), await rig.Run("bsctl", "selftest").EndAsync()];
+
+        Assert.All(rivals, rival => Assert.Equal(1, rival.ExitCode));
+        Assert.All(rivals, rival => Assert.Matches("owns the board|other bs-controller owns it|any other owner", rival.Error));
+        var status = await service.StatusAsync();
+        Assert.Equal(("running", 0), (status.GetProperty("state").GetString(), status.GetProperty("costs").GetProperty("errors").GetInt64()));
+    }
+
+    [Fact]
+    public async Task After_kill_9_the_heartbeat_stops_and_the_next_start_makes_the_board_safe()
+    {
+        using var rig = new Rig();
+        var board = rig.Board;
+        var service = await RunAsync(rig);
+
+        service.Process.Kill();
+        await Rig.UntilAsync(() => rig.Kernel.IsReleased);
+        var beats = board.HeartbeatEdges;
+        Assert.True(board.OutputsEnabled);
+        await rig.StartAsync();
+
+        Assert.True(board.IsSafe);
+        Assert.Equal(beats, board.HeartbeatEdges);
+    }
+
+    [Theory]
+    [InlineData(Rig.ShiftRegisters, "/dev/spidev0.0", "spi-error", "'patterns'")]
+    [InlineData(Rig.ShiftRegisters, "/dev/spidev1.0", "spi-error", "'analog'")]
+    [InlineData(Rig.ShiftRegisters, "27", "gpio-error", "latch line, 27")]
+    [InlineData(Rig.ShiftRegisters, "23", "gpio-error", "transmit line, 23")]
+    [InlineData(Rig.Adar1000, "/dev/spidev0.0", "spi-error", "ADAR1000")]
+    public async Task A_device_that_fails_latches_a_named_fault_until_a_reset(string example, string device, string code, string cause)
+    {
+        using var rig = new Rig(example: example);
+        var (board, service) = (rig.Board, await RunAsync(rig));
+
+        // A line that cannot be written must at least be stuck at its harmless level.
+        rig.Kernel.Interfere = call => call.Device == device && !(call.Kind == CallKind.SetLine && board.Level(int.Parse(device, null)))
+            ? VirtualKernel.InputOutputError
+            : 0;
+
+        await AssertLatchedAsync(service, code, cause);
+        Assert.False(board.Read(chips => chips.OutputsEnabled || chips.IsTransmitting));
+        rig.Kernel.Interfere = null;
+        await RecoverAsync(service, board);
+    }
+
+    [Theory]
+    [InlineData(0x04, 16, "read-back-mismatch", "'analog'")]
+    [InlineData(0xFF, 16, "read-back-stuck", "only ones")]
+    [InlineData(0x00, 15, "chain-length", "120 bits long")]
+    public async Task A_chain_that_breaks_while_running_ends_safe_with_its_cause(byte stuckHigh, int chips, string code, string cause)
+    {
+        using var rig = new Rig();
+        var (board, service) = (rig.Board, await RunAsync(rig));
+
+        board.Change(emulated =>
+        {
+            emulated.Chains[1].StuckHigh = stuckHigh;
+            emulated.Chains[1].Refit(chips);
+        });
+
+        await AssertLatchedAsync(service, code, cause);
+        Assert.True(board.IsSafe);
+    }
+
+    [Fact]
+    public async Task A_short_chain_keeps_the_service_from_starting()
+    {
+        using var rig = new Rig();
+        rig.Board.Change(chips => chips.Chains[0].Refit(15));
+
+        var run = await rig.Launch().Process.EndAsync();
+
+        Assert.Equal(1, run.ExitCode);
+        Assert.Contains("'patterns' is 120 bits long", run.Error);
+        Assert.Equal(0, rig.Board.Enablings);
+    }
+
+    [Fact]
+    public async Task A_hung_transfer_trips_the_watchdog_and_its_return_enables_nothing()
+    {
+        using var rig = new Rig(config => config with { Control = config.Control with { WatchdogMs = 3000 } });
+        var (board, service) = (rig.Board, await RunAsync(rig));
+        var release = new TaskCompletionSource();
+        rig.Kernel.Interfere = call => call.Kind == CallKind.Transfer && !release.Task.Wait(Rig.Patience) ? VirtualKernel.InputOutputError : 0;
+
+        await AssertLatchedAsync(service, "slot-stalled", "slot loop");
+        await Rig.UntilAsync(() => board.IsOff);
+        var (enablings, beats) = (board.Enablings, board.HeartbeatEdges);
+        release.SetResult();
+
+        await Rig.UntilAsync(() => board.IsSafe);
+        await AssertLatchedAsync(service, "slot-stalled", "slot loop");
+        Assert.Equal((enablings, beats), (board.Enablings, board.HeartbeatEdges));
+        await RecoverAsync(service, board);
+    }
+
+    [Fact]
+    public async Task SIGTERM_during_a_hung_transfer_still_cuts_the_outputs()
+    {
+        using var rig = new Rig();
+        var (board, service) = (rig.Board, await RunAsync(rig));
+        TaskCompletionSource hung = new(TaskCreationOptions.RunContinuationsAsynchronously), release = new();
+        rig.Kernel.Interfere = call => call.Kind == CallKind.Transfer && hung.TrySetResult() && release.Task.Wait(Rig.Patience) ? VirtualKernel.InputOutputError : 0;
+        await hung.Task.WaitAsync(Rig.Patience, TestContext.Current.CancellationToken);
+
+        service.Process.Terminate();
+
+        await Rig.UntilAsync(() => board.IsOff);
+        release.SetResult();
+        Assert.Equal(1, (await service.Process.EndAsync()).ExitCode);
+        Assert.True(board.IsOff);
+    }
+
+    private static async Task<RigService> RunAsync(Rig rig)
+    {
+        var service = await rig.StartAsync();
+        await service.BsctlAsync("start");
+        await Rig.UntilAsync(() => rig.Board is { OutputsEnabled: true, HeartbeatEdges: > 3 });
+        return service;
+    }
+
+    private static async Task AssertLatchedAsync(RigService service, string code, string cause)
+    {
+        var faults = (await service.UntilStateAsync("faulted")).GetProperty("faults").EnumerateArray();
+        var latched = Assert.Single(faults, fault => fault.GetProperty("latched").ValueKind == JsonValueKind.True);
+        Assert.Equal(code, latched.GetProperty("code").GetString());
+        Assert.Contains(cause, latched.GetProperty("cause").GetString());
+    }
+
+    private static async Task RecoverAsync(RigService service, VirtualBoard board)
+    {
+        var beats = board.HeartbeatEdges;
+        await service.BsctlAsync("reset");
+        await Rig.UntilAsync(() => board.IsSafe);
+        await service.BsctlAsync("start");
+        await Rig.UntilAsync(() => board.OutputsEnabled && board.HeartbeatEdges > beats);
+    }
+}
