@@ -42,7 +42,7 @@ public sealed class ServiceTests
         var service = await rig.StartAsync();
         await service.BsctlAsync("start");
 
-        await service.BsctlAsync("set", "--patterns", string.Join(',', patterns), "--chains", string.Join(',', chains), "--phases", string.Join(',', phases));
+        await service.BsctlAsync("set-layers", "--patterns", string.Join(',', patterns), "--chains", string.Join(',', chains), "--phases", string.Join(',', phases));
 
         await Rig.UntilAsync(() => board.Read(chips => chips.OutputsEnabled && antennas.All(antenna =>
             (chips.SwitchWord(antenna), chips.Chain(antenna), chips.PhaseCode(antenna)) == (1u << patterns[antenna], chains[antenna], phases[antenna]))));

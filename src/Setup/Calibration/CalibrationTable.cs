@@ -20,16 +20,21 @@ internal static class CalibrationTable
         {
             var part = partColumn is { } column ? PartOf(row, column) : 0;
             var index = row.WholeNumber(indexColumn, 0, gains[part].Length - 1);
+            var (gainDb, phaseDeg) = (row.Number(table.Column("gain_db"), -MostGainDb, MostGainDb), row.Number(table.Column("phase_deg")));
             gains[part][index] = gains[part][index] is null
-                ? Decibels.ToAmplitude(row.Number(table.Column("gain_db"), -MostGainDb, MostGainDb)) * ComplexMath.Phasor(row.Number(table.Column("phase_deg")) % 360 / 360)
+                ? Decibels.ToAmplitude(gainDb) * ComplexMath.Phasor(phaseDeg % 360 / 360)
                 : throw row.Error(indexColumn, $"{Parts[part]} {index} already has a row");
         }
 
         return new(Whole(0), Whole(1), Whole(2));
 
-        Complex[] Whole(int part) => Array.IndexOf(gains[part], null) is >= 0 and var missing && (part == 0 || gains[part].Any(gain => gain is not null))
-            ? throw new InputException($"{path}: there is no row for {Parts[part]} {missing}; indices run from 0 to {gains[part].Length - 1}")
-            : ComplexGains.Normalise([.. gains[part].Select(gain => gain ?? Complex.One)]);
+        Complex[] Whole(int part)
+        {
+            var (rows, missing) = (gains[part], Array.IndexOf(gains[part], null));
+            return missing >= 0 && (part == 0 || rows.Any(gain => gain is not null))
+                ? throw new InputException($"{path}: there is no row for {Parts[part]} {missing}; indices run from 0 to {rows.Length - 1}")
+                : ComplexGains.Normalise([.. rows.Select(gain => gain ?? Complex.One)]);
+        }
     }
 
     private static int PartOf(CsvRow row, CsvColumn column) => Array.IndexOf(Parts, row[column].ToLowerInvariant()) is >= 0 and var part

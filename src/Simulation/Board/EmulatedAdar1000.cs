@@ -31,7 +31,8 @@ internal sealed class EmulatedAdar1000(IEnumerable<int> addresses) : IEmulatedCh
     {
         miso.Clear();
         var header = mosi.Length > 2 ? (mosi[0] << 8) | mosi[1] : 0;
-        var (isRead, address, isRam, isBroadcast, first) = (header >> 15 != 0, (header >> 13) & 3, (header & 0x1000) != 0, (header & 0x0800) != 0, header & 0x7FF);
+        var (isRead, isRam, isBroadcast) = ((header & 0x8000) != 0, (header & 0x1000) != 0, (header & 0x0800) != 0);
+        var (address, first) = ((header >> 13) & 3, header & 0x7FF);
         var voices = 0;
         foreach (var chip in chips)
         {

@@ -49,7 +49,10 @@ internal sealed class Adar1000Group : IBoardPart
         get
         {
             var beams = chips.Length * (Description.ReadBack == Adar1000ReadBack.Registers ? 2 : 1);
-            var singles = (Description.DirectionFromPin ? 1 : 2) + (Description.ReadBack == Adar1000ReadBack.None ? 0 : (5 * chips.Length) - 1);
+
+            // A read-back is four frames a chip, and that of chip 0 also quietens each of the others.
+            var readBacks = Description.ReadBack == Adar1000ReadBack.None ? 0 : (5 * chips.Length) - 1;
+            var singles = readBacks + (Description.DirectionFromPin ? 1 : 2);
             return Description.Spi.Seconds(beams + singles, (beams * BeamBytes) + singles + ((beams + singles) * Adar1000Bus.HeaderBytes));
         }
     }

@@ -75,7 +75,8 @@ internal static class FieldRules
         var owners = new (int Field, int Antenna)?[8 * chain.Chips];
         foreach (var (index, field) in chain.Fields.Index())
         {
-            if (field.Places(antennas).Select(place => Claim(index, field.Width, place.Antenna, place.Output)).FirstOrDefault(why => why is not null) is { } why)
+            var refusals = field.Places(antennas).Select(place => Claim(index, field.Width, place.Antenna, place.Output));
+            if (refusals.OfType<string>().FirstOrDefault() is { } why)
             {
                 problems.Add($"fields[{index}]", why);
             }

@@ -88,8 +88,11 @@ internal sealed class SelfTest(BoardDriver driver, TimeProvider time, Action<Wal
                 chain.StageSafe();
                 FramePacker.Flip(chain.Frame, place, UInt128.One << bit);
                 fault = driver.CommitStaged() ?? (probe is null ? null : driver.EnableOutputs());
-                var output = place.OutputOf(bit);
-                (fault is null ? probe : null)?.Invoke(new(chain.Description.Name, field.KindName, place.Antenna, bit, output, FramePacker.LevelAt(chain.Frame, output)));
+                if (fault is null && probe is not null)
+                {
+                    var (output, name) = (place.OutputOf(bit), chain.Description.Name);
+                    probe(new(name, field.KindName, place.Antenna, bit, output, FramePacker.LevelAt(chain.Frame, output)));
+                }
             }
         }
 

@@ -103,7 +103,9 @@ internal sealed class ShiftChain : IBoardPart
         }
 
         var at = Frame.CommonPrefixLength(received);
-        return BoardFaults.ReadBackMismatch(
-            Name, at == working.Length ? "in the marker" : $"at output {(8 * (working.Length - 1 - at)) + BitOperations.Log2((uint)(Frame[at] ^ received[at]))}");
+        var where = at == working.Length
+            ? "in the marker"
+            : $"at output {(8 * (working.Length - 1 - at)) + BitOperations.Log2((uint)(Frame[at] ^ received[at]))}";
+        return BoardFaults.ReadBackMismatch(Name, where);
     }
 }
