@@ -83,7 +83,10 @@ public sealed class BringUpTests
         using var rig = new Rig();
         _ = rig.Board;
         var frontEnd = rig.Config.FrontEnd;
-        rig.Config = rig.Config with { FrontEnd = frontEnd with { Board = frontEnd.Board! with { Heartbeat = new() { Line = 200, ActiveLow = false } } } };
+        rig.Config = rig.Config with
+        {
+            FrontEnd = frontEnd with { Board = frontEnd.Board! with { Heartbeat = new() { Line = 200, ActiveLow = false } } },
+        };
 
         var run = await rig.Run("bsctl", "selftest").EndAsync();
 
@@ -109,7 +112,14 @@ public sealed class BringUpTests
         var board = config.FrontEnd.Board!;
         var chain = board.ShiftChains[0] with
         {
-            Spi = new() { Transport = SpiTransport.Software, ClockLine = 5, MosiLine = 6, MisoLine = readBack ? 13 : null, ClockHz = 10_000 },
+            Spi = new()
+            {
+                Transport = SpiTransport.Software,
+                ClockLine = 5,
+                MosiLine = 6,
+                MisoLine = readBack ? 13 : null,
+                ClockHz = 10_000,
+            },
             ReadBack = readBack,
             Chips = 2,
             Fields = [new() { Kind = FieldKind.Pattern, Offset = 0, Width = 12 }, new() { Kind = FieldKind.Phase, Offset = 12, Width = 3 }],

@@ -16,7 +16,8 @@ public sealed class ServiceTests
         Assert.True(Rig.IsReal || rig.Board is { IsSafe: true, Enablings: 0, HeartbeatEdges: 0 });
 
         await service.BsctlAsync("start");
-        var status = await service.UntilAsync(status => status.GetProperty("loops").GetProperty("superFrame").GetProperty("runs").GetInt64() > 0);
+        var status = await service.UntilAsync(
+            status => status.GetProperty("loops").GetProperty("superFrame").GetProperty("runs").GetInt64() > 0);
         Assert.Equal(0, status.GetProperty("costs").GetProperty("errors").GetInt64());
         Assert.True(Rig.IsReal || rig.Board is { OutputsEnabled: true, HeartbeatEdges: > 0 });
 
@@ -37,15 +38,19 @@ public sealed class ServiceTests
         using var rig = new Rig(example: example);
         var (board, array) = (rig.Board, rig.Config.Array);
         var antennas = Enumerable.Range(0, array.Antennas).ToList();
-        int[] patterns = [.. antennas.Select(antenna => 3 * antenna % 7)], phases = [.. antennas.Select(antenna => 5 * antenna % (1 << array.PhaseBits))];
+        int[] patterns = [.. antennas.Select(antenna => 3 * antenna % 7)];
+        int[] phases = [.. antennas.Select(antenna => 5 * antenna % (1 << array.PhaseBits))];
         int[] chains = [.. antennas.Select(antenna => example == Rig.Adar1000 ? antenna / 4 : antenna / 3 % 2)];
         var service = await rig.StartAsync();
         await service.BsctlAsync("start");
 
-        await service.BsctlAsync("set-layers", "--patterns", string.Join(',', patterns), "--chains", string.Join(',', chains), "--phases", string.Join(',', phases));
+        await service.BsctlAsync("set-layers", "--patterns", List(patterns), "--chains", List(chains), "--phases", List(phases));
 
         await Rig.UntilAsync(() => board.Read(chips => chips.OutputsEnabled && antennas.All(antenna =>
-            (chips.SwitchWord(antenna), chips.Chain(antenna), chips.PhaseCode(antenna)) == (1u << patterns[antenna], chains[antenna], phases[antenna]))));
+            (chips.SwitchWord(antenna), chips.Chain(antenna), chips.PhaseCode(antenna))
+                == (1u << patterns[antenna], chains[antenna], phases[antenna]))));
+
+        static string List(int[] values) => string.Join(',', values);
     }
 
     [Fact]
@@ -60,7 +65,8 @@ public sealed class ServiceTests
         Assert.All(rivals, rival => Assert.Equal(1, rival.ExitCode));
         Assert.All(rivals, rival => Assert.Matches("owns the board|other bs-controller owns it|any other owner", rival.Error));
         var status = await service.StatusAsync();
-        Assert.Equal(("running", 0), (status.GetProperty("state").GetString(), status.GetProperty("costs").GetProperty("errors").GetInt64()));
+        Assert.Equal(
+            ("running", 0), (status.GetProperty("state").GetString(), status.GetProperty("costs").GetProperty("errors").GetInt64()));
     }
 
     [Fact]
@@ -140,7 +146,9 @@ public sealed class ServiceTests
         using var rig = new Rig(config => config with { Control = config.Control with { WatchdogMs = 3000 } });
         var (board, service) = (rig.Board, await RunAsync(rig));
         var release = new TaskCompletionSource();
-        rig.Kernel.Interfere = call => call.Kind == CallKind.Transfer && !release.Task.Wait(Rig.Patience) ? VirtualKernel.InputOutputError : 0;
+        rig.Kernel.Interfere = call => call.Kind == CallKind.Transfer && !release.Task.Wait(Rig.Patience)
+            ? VirtualKernel.InputOutputError
+            : 0;
 
         await AssertLatchedAsync(service, "slot-stalled", "slot loop");
         await Rig.UntilAsync(() => board.IsOff);
@@ -159,7 +167,9 @@ public sealed class ServiceTests
         using var rig = new Rig();
         var (board, service) = (rig.Board, await RunAsync(rig));
         TaskCompletionSource hung = new(TaskCreationOptions.RunContinuationsAsynchronously), release = new();
-        rig.Kernel.Interfere = call => call.Kind == CallKind.Transfer && hung.TrySetResult() && release.Task.Wait(Rig.Patience) ? VirtualKernel.InputOutputError : 0;
+        rig.Kernel.Interfere = call => call.Kind == CallKind.Transfer && hung.TrySetResult() && release.Task.Wait(Rig.Patience)
+            ? VirtualKernel.InputOutputError
+            : 0;
         await hung.Task.WaitAsync(Rig.Patience, TestContext.Current.CancellationToken);
 
         service.Process.Terminate();

@@ -45,7 +45,11 @@ internal sealed class Rig : IDisposable
             File.Copy(config.Calibration.File, calibration);
         }
 
-        config = config with { Calibration = config.Calibration with { File = calibration }, Control = config.Control with { StartRunning = null } };
+        config = config with
+        {
+            Calibration = config.Calibration with { File = calibration },
+            Control = config.Control with { StartRunning = null },
+        };
         Config = ConfigFile.Check(configure?.Invoke(config) ?? config);
         if (compiler is not null)
         {
@@ -102,7 +106,10 @@ internal sealed class Rig : IDisposable
     public RigService Launch(string stateFolder = StateFolder)
     {
         var (grpc, http) = ($"127.0.0.1:{FreePort()}", $"127.0.0.1:{FreePort()}");
-        return new(Run("bs-controller", "--grpc", grpc, "--http", http, "--state-dir", folder.PathOf(stateFolder)), $"http://{grpc}", $"http://{http}");
+        return new(
+            Run("bs-controller", "--grpc", grpc, "--http", http, "--state-dir", folder.PathOf(stateFolder)),
+            $"http://{grpc}",
+            $"http://{http}");
     }
 
     /// <summary>Starts a program with the rig's configuration and its devices. It ends with the rig at the latest.</summary>
@@ -122,7 +129,9 @@ internal sealed class Rig : IDisposable
         Assert.Empty(board?.Violations ?? []);
     }
 
-    /// <summary>Each system call is a round trip to this process, on a machine that may be busy, so slots are long and the watchdog is patient.</summary>
+    /// <summary>
+    /// Each system call is a round trip to this process, on a machine that may be busy, so slots are long and the watchdog is patient.
+    /// </summary>
     private static StationConfig Virtual(string example)
     {
         var config = JsonFile.Read<StationConfig>(Checkout.PathOf($"examples/boards/{example}.json"));

@@ -80,11 +80,14 @@ internal sealed class VirtualBoard(BoardDescription description, StationSize siz
         var wasEnabled = chips.OutputsEnabled;
         levels[line] = high;
         chips.Drive(line, high);
-        foreach (var chain in description.ShiftChains.Where(chain => chain.Latch.Line == line && high != chain.Latch.ActiveLow && wasHigh != high))
+        foreach (var chain in description.ShiftChains.Where(chain =>
+            chain.Latch.Line == line && high != chain.Latch.ActiveLow && wasHigh != high))
         {
             everLatched.Add(line);
             var needsProof = chain.ReadBack && chain.Spi.Transport == SpiTransport.Spidev;
-            Require(!needsProof || isVerified.GetValueOrDefault(chain.Spi.DeviceName), $"'{chain.Name}' latched a word that was not read back.");
+            Require(
+                !needsProof || isVerified.GetValueOrDefault(chain.Spi.DeviceName),
+                $"'{chain.Name}' latched a word that was not read back.");
         }
 
         foreach (var stream in bitStreams.Values.Where(stream => stream.Spi.ClockLine == line && high && wasHigh != true))
@@ -108,7 +111,8 @@ internal sealed class VirtualBoard(BoardDescription description, StationSize siz
         stream.Gathered.Add(bit);
         if (stream.Gathered.Count == 8)
         {
-            board.ChipsOn(stream.Spi.DeviceName)!.Exchange([(byte)stream.Gathered.Aggregate(0, (sum, next) => (2 * sum) + (next ? 1 : 0))], new byte[1]);
+            board.ChipsOn(stream.Spi.DeviceName)!.Exchange(
+                [(byte)stream.Gathered.Aggregate(0, (sum, next) => (2 * sum) + (next ? 1 : 0))], new byte[1]);
             stream.Gathered.Clear();
         }
     }

@@ -57,10 +57,14 @@ internal sealed class VirtualKernel : IDisposable
         SetValues = 0xC040B409,
     }
 
-    /// <summary>Runs before a call takes effect. It returns an errno to fail the call, or 0, and may block as a hung driver would.</summary>
+    /// <summary>
+    /// Runs before a call takes effect. It returns an errno to fail the call, or 0, and may block as a hung driver would.
+    /// </summary>
     public Func<KernelCall, int>? Interfere { get; set; }
 
-    /// <summary>Whether every lock and line has been given up. Lines keep their levels then, which is the worse of the two real behaviours.</summary>
+    /// <summary>
+    /// Whether every lock and line has been given up. Lines keep their levels then, which is the worse of the two real behaviours.
+    /// </summary>
     public bool IsReleased => owners.IsEmpty;
 
     public void Dispose() => listener.Dispose();
@@ -123,7 +127,9 @@ internal sealed class VirtualKernel : IDisposable
             case Request.SpiSpeed or Request.LineInfo:
                 return 0;
             case Request.SpiMessage:
-                return data.Length > 4096 ? MessageTooLong : !file.IsModeSet ? Invalid : Attempt(CallKind.Transfer, file.Path, () => Done(() => board.Exchange(file.Path, data)));
+                return data.Length > 4096 ? MessageTooLong
+                    : !file.IsModeSet ? Invalid
+                    : Attempt(CallKind.Transfer, file.Path, () => Done(() => board.Exchange(file.Path, data)));
             case Request.ChipInfo:
                 Array.Clear(data);
                 Encoding.UTF8.GetBytes(Path.GetFileName(file.Path), data);
@@ -149,7 +155,8 @@ internal sealed class VirtualKernel : IDisposable
         }
     }
 
-    private int Attempt(CallKind kind, string device, Func<int> call) => Interfere?.Invoke(new(kind, device)) is > 0 and var error ? error : call();
+    private int Attempt(CallKind kind, string device, Func<int> call) =>
+        Interfere?.Invoke(new(kind, device)) is > 0 and var error ? error : call();
 
     private void Release(OpenFile file)
     {

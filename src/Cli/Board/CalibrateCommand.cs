@@ -10,9 +10,18 @@ internal sealed class CalibrateCommand : Command
     private readonly Terminal terminal;
     private readonly Option<string> config = Flags.Config();
     private readonly Option<bool> json = Flags.Json();
-    private readonly Option<double?> angle = Flags.Number("--angle-deg", "Where the source stands, instead of calibration.sourceAngleDeg.", -89, 89);
-    private readonly Option<string> import = new("--import") { Description = "Take the gains from a table instead of measuring them.", HelpName = "csv" };
-    private readonly Option<string> output = new("--out") { Description = "Where to save, instead of where the service looks.", HelpName = "file" };
+    private readonly Option<double?> angle = Flags.Number(
+        "--angle-deg", "Where the source stands, instead of calibration.sourceAngleDeg.", -89, 89);
+    private readonly Option<string> import = new("--import")
+    {
+        Description = "Take the gains from a table instead of measuring them.",
+        HelpName = "csv",
+    };
+    private readonly Option<string> output = new("--out")
+    {
+        Description = "Where to save, instead of where the service looks.",
+        HelpName = "file",
+    };
 
     public CalibrateCommand(Terminal terminal)
         : base("calibrate", "Measures the gain and phase of each antenna and chain against a source at a known angle, and saves them.")
@@ -30,7 +39,9 @@ internal sealed class CalibrateCommand : Command
         });
     }
 
-    /// <summary>Opens the devices itself, so the service must be stopped. It never reads the old file, which may be the damaged one.</summary>
+    /// <summary>
+    /// Opens the devices itself, so the service must be stopped. It never reads the old file, which may be the damaged one.
+    /// </summary>
     private async Task<(CalibrationFile File, string Path)> RunOfflineAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var station = ConfigFile.Load(parsed.GetValue(config));
@@ -45,7 +56,9 @@ internal sealed class CalibrateCommand : Command
         var calibrator = new Calibrator(station, path, TimeProvider.System);
         if (parsed.GetValue(import) is { } table)
         {
-            return parsed.GetValue(angle) is null ? (calibrator.Import(table), path) : throw new InputException("--import takes no --angle-deg.");
+            return parsed.GetValue(angle) is null
+                ? (calibrator.Import(table), path)
+                : throw new InputException("--import takes no --angle-deg.");
         }
 
         var inputs = StationInputs.Load(station);
@@ -65,11 +78,14 @@ internal sealed class CalibrateCommand : Command
 
         if (asJson)
         {
-            terminal.WriteJson(new { Path = path, file.Board, file.CarrierHz, file.MadeAt, file.Origin, file.Antennas, file.Receive, file.Transmit });
+            terminal.WriteJson(
+                new { Path = path, file.Board, file.CarrierHz, file.MadeAt, file.Origin, file.Antennas, file.Receive, file.Transmit });
             return;
         }
 
-        terminal.WriteTable(["Part", "Index", "Gain (dB)", "Phase (°)"], [.. Rows("antenna", file.Antennas), .. Rows("receive", file.Receive), .. Rows("transmit", file.Transmit)]);
+        terminal.WriteTable(
+            ["Part", "Index", "Gain (dB)", "Phase (°)"],
+            [.. Rows("antenna", file.Antennas), .. Rows("receive", file.Receive), .. Rows("transmit", file.Transmit)]);
         terminal.Out.WriteLine(Terminal.Printable($"The calibration was {file.Origin}. It is saved in {path}."));
 
         static IEnumerable<string[]> Rows(string part, IReadOnlyList<StoredGain> gains) =>

@@ -9,7 +9,10 @@ namespace BsController.Cli;
 /// <summary>The part of <c>bsctl selftest</c> that prints a state's bits and opens no device.</summary>
 internal sealed class DryRun
 {
-    private readonly Option<bool> dryRun = new("--dry-run") { Description = "Print the bits of a state, field by field, and open no device." };
+    private readonly Option<bool> dryRun = new("--dry-run")
+    {
+        Description = "Print the bits of a state, field by field, and open no device.",
+    };
     private readonly Option<bool> safe = new("--safe") { Description = "For a dry run: the safe state, instead of the start-up state." };
     private readonly Option<string> patterns = List("--patterns", "pattern states");
     private readonly Option<string> chains = List("--chains", "RF chains");
@@ -19,7 +22,9 @@ internal sealed class DryRun
 
     public static string Pin(int output) => $"chip {output / 8} Q{(char)('A' + (output % 8))}";
 
-    /// <exception cref="InputException">A state is given without --dry-run. Going on would drive a board that was meant to be left alone.</exception>
+    /// <exception cref="InputException">
+    /// A state is given without --dry-run. Going on would drive a board that was meant to be left alone.
+    /// </exception>
     public bool IsAskedFor(ParseResult parsed) => !parsed.GetValue(dryRun) && (parsed.GetValue(safe) || HasState(parsed))
         ? throw new InputException("--patterns, --chains, --phases and --safe need --dry-run.")
         : parsed.GetValue(dryRun);
@@ -31,7 +36,8 @@ internal sealed class DryRun
         Fill(parsed, patterns, state.Patterns, Math.Min(inputs.Book.Count, PatternBook.MaxStates), problems);
         Fill(parsed, chains, state.Chains, layout.Size.Chains, problems);
         Fill(parsed, phases, state.Phases, layout.Size.PhaseSteps, problems);
-        problems.Require(!layout.FixedSubarrays || parsed.GetValue(chains) is null, chains.Name, "cannot be chosen, since the subarrays are fixed");
+        problems.Require(
+            !layout.FixedSubarrays || parsed.GetValue(chains) is null, chains.Name, "cannot be chosen, since the subarrays are fixed");
         problems.Require(!parsed.GetValue(safe) || !HasState(parsed), safe.Name, "takes no --patterns, --chains or --phases");
         FieldRules.CheckBook(board, layout.Size.Antennas, inputs.Book, !inputs.Config.FrontEnd.IsSimulated, problems.Under("array.book"));
         problems.ThrowIfAny();
@@ -44,21 +50,25 @@ internal sealed class DryRun
 
         foreach (var chain in bits.ShiftChains)
         {
-            terminal.Out.WriteLine(Terminal.Printable($"Shift chain '{chain.Name}' on {chain.Device} is sent, farthest chip first: {chain.Bytes}"));
+            terminal.Out.WriteLine(
+                Terminal.Printable($"Shift chain '{chain.Name}' on {chain.Device} is sent, farthest chip first: {chain.Bytes}"));
             terminal.WriteTable(
                 ["Antenna", "Field", "Value", "Outputs", "From", "Levels, lowest output first"],
                 chain.Fields.Select(field => new[]
                 {
-                    $"{field.Antenna}", field.Field, field.Value, $"{field.FirstOutput}-{field.FirstOutput + field.Levels.Length - 1}", Pin(field.FirstOutput), field.Levels,
+                    $"{field.Antenna}", field.Field, field.Value, $"{field.FirstOutput}-{field.FirstOutput + field.Levels.Length - 1}",
+                    Pin(field.FirstOutput), field.Levels,
                 }));
         }
 
         if (bits.Adar1000.Count > 0)
         {
-            terminal.Out.WriteLine($"The ADAR1000 channels are {(parsed.GetValue(safe) ? "disabled" : "enabled")}, and hold in both directions:");
+            terminal.Out.WriteLine(
+                $"The ADAR1000 channels are {(parsed.GetValue(safe) ? "disabled" : "enabled")}, and hold in both directions:");
             terminal.WriteTable(
                 ["Antenna", "Device", "Chip", "Channel", "Phase", "I", "Q"],
-                bits.Adar1000.Select(row => new[] { $"{row.Antenna}", row.Device, $"{row.Chip}", $"{row.Channel}", $"{row.PhaseDeg}°", row.I, row.Q }));
+                bits.Adar1000.Select(row =>
+                    new[] { $"{row.Antenna}", row.Device, $"{row.Chip}", $"{row.Channel}", $"{row.PhaseDeg}°", row.I, row.Q }));
         }
     }
 
@@ -75,12 +85,16 @@ internal sealed class DryRun
         var numbers = Array.ConvertAll(texts, text => int.TryParse(text, CultureInfo.InvariantCulture, out var number) ? number : -1);
         var wrong = Array.FindIndex(numbers, number => number < 0 || number >= limit);
         problems.Require(wrong < 0, option.Name, $"takes numbers from 0 to {limit - 1}, not {Wording.Quote(texts[Math.Max(wrong, 0)])}");
-        problems.Require(numbers.Length == 1 || numbers.Length == values.Length, option.Name, $"takes 1 or {values.Length} numbers, not {numbers.Length}");
+        problems.Require(
+            numbers.Length == 1 || numbers.Length == values.Length,
+            option.Name,
+            $"takes 1 or {values.Length} numbers, not {numbers.Length}");
         for (var antenna = 0; antenna < values.Length; antenna++)
         {
             values[antenna] = (byte)numbers[antenna % numbers.Length];
         }
     }
 
-    private bool HasState(ParseResult parsed) => (parsed.GetValue(patterns) ?? parsed.GetValue(chains) ?? parsed.GetValue(phases)) is not null;
+    private bool HasState(ParseResult parsed) =>
+        (parsed.GetValue(patterns) ?? parsed.GetValue(chains) ?? parsed.GetValue(phases)) is not null;
 }

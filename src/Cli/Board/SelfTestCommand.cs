@@ -13,7 +13,10 @@ internal sealed class SelfTestCommand : System.CommandLine.Command
     private readonly Option<bool> json = Flags.Json();
     private readonly DryRun dryRun = new();
     private readonly Option<int?> probeMs = Flags.WholeNumber(
-        "--probe-ms", "Enable the outputs during the walk, and hold and name each step for this long, to follow it with a meter.", 0, 600_000);
+        "--probe-ms",
+        "Enable the outputs during the walk, and hold and name each step for this long, to follow it with a meter.",
+        0,
+        600_000);
 
     public SelfTestCommand(Terminal terminal)
         : base("selftest", "Checks a board while the service is stopped: chain lengths, each field, scratchpads and bus time.")
@@ -33,16 +36,22 @@ internal sealed class SelfTestCommand : System.CommandLine.Command
     {
         var slowdown = config.FrontEnd.IsSimulated ? 1 : Math.Max(measuredSeconds / described.FullSeconds, 1);
         var timing = new FrontEndTiming(described.AnalogSeconds * slowdown, described.FullSeconds * slowdown);
-        var (budget, problems) = (SlotBudget.For(config.Control.Method, config.Schedule, timing, layout.Waveform.DurationSeconds), new Problems());
+        var (budget, problems) =
+            (SlotBudget.For(config.Control.Method, config.Schedule, timing, layout.Waveform.DurationSeconds), new Problems());
         if (config.Schedule.SlotPeriodUs is not null)
         {
             budget.Check(config.Schedule, problems);
         }
 
-        var advice = slowdown > 1.25 ? $"; the bus is {slowdown:F1} times as slow as described, so raise spi.overheadUs or lower spi.clockHz to match" : "";
+        var advice = slowdown > 1.25
+            ? $"; the bus is {slowdown:F1} times as slow as described, so raise spi.overheadUs or lower spi.clockHz to match"
+            : "";
         return problems.All is [var problem, ..]
             ? new("schedule", CheckOutcome.Failed, $"{problem}{advice}")
-            : new("schedule", CheckOutcome.Passed, $"the busiest slot needs {budget.TotalSeconds * 1e6:F0} µs, without the radio's delay{advice}");
+            : new(
+                "schedule",
+                CheckOutcome.Passed,
+                $"the busiest slot needs {budget.TotalSeconds * 1e6:F0} µs, without the radio's delay{advice}");
     }
 
     private int Run(ParseResult parsed, CancellationToken cancellation)
@@ -56,7 +65,8 @@ internal sealed class SelfTestCommand : System.CommandLine.Command
         }
 
         using var driver = FrontEnds.Connect(options, layout, TimeProvider.System);
-        var test = new SelfTest(driver, TimeProvider.System, parsed.GetValue(probeMs) is { } holdMs ? step => Hold(step, holdMs, cancellation) : null);
+        var test = new SelfTest(
+            driver, TimeProvider.System, parsed.GetValue(probeMs) is { } holdMs ? step => Hold(step, holdMs, cancellation) : null);
         var results = test.Run(cancellation);
         var bookProblems = new Problems();
         driver.CheckBook(inputs.Book, bookProblems);
@@ -67,12 +77,19 @@ internal sealed class SelfTestCommand : System.CommandLine.Command
         var passed = results.TrueForAll(result => result.Outcome != CheckOutcome.Failed);
         if (parsed.GetValue(json))
         {
-            var busUs = new { Measured = test.MeasuredSeconds * 1e6, Full = driver.Timing.FullSeconds * 1e6, Analog = driver.Timing.AnalogSeconds * 1e6 };
+            var busUs = new
+            {
+                Measured = test.MeasuredSeconds * 1e6,
+                Full = driver.Timing.FullSeconds * 1e6,
+                Analog = driver.Timing.AnalogSeconds * 1e6,
+            };
             terminal.WriteJson(new { Board = driver.Board.Name, options.Backend, Passed = passed, BusUs = busUs, Checks = results });
         }
         else
         {
-            terminal.WriteTable(["Check", "Outcome", "Detail"], results.Select(result => new[] { result.Check, $"{result.Outcome}".ToLowerInvariant(), result.Detail }));
+            terminal.WriteTable(
+                ["Check", "Outcome", "Detail"],
+                results.Select(result => new[] { result.Check, $"{result.Outcome}".ToLowerInvariant(), result.Detail }));
             terminal.Out.WriteLine(Terminal.Printable(
                 $"Board '{driver.Board.Name}' {(passed ? "passed" : "FAILED")}{(options.IsSimulated ? ", on emulated chips" : "")}."));
         }

@@ -34,7 +34,8 @@ internal sealed class DownlinkSurvey
         [
             new Complex[chains],
             .. Enumerable.Range(0, chains).Select(chain => Drive(chain, 1, first: 0)),
-            .. Enumerable.Range(1, chains - 1).SelectMany(chain => Enumerable.Range(0, PhasesPerPair).Select(step => Drive(chain, Turn(step), first: 1))),
+            .. Enumerable.Range(1, chains - 1)
+                .SelectMany(chain => Enumerable.Range(0, PhasesPerPair).Select(step => Drive(chain, Turn(step), first: 1))),
         ];
     }
 

@@ -49,7 +49,8 @@ internal sealed class UplinkFit
         Complex[] antennas = [.. responses.Select((response, antenna) => response / survey.Layout.Array.Steering(antenna, angleDeg))];
         return new(FromFirst(antennas), FromFirst(receive), misfit / fit.energy);
 
-        static Complex[] FromFirst(Complex[] gains) => ComplexGains.Normalise([.. gains.Select(gain => gain / ComplexGains.Direction(gains[0]))]);
+        static Complex[] FromFirst(Complex[] gains) =>
+            ComplexGains.Normalise([.. gains.Select(gain => gain / ComplexGains.Direction(gains[0]))]);
     }
 
     private int Path(int antenna, int chain) => (antenna * size.Chains) + chain;
@@ -68,7 +69,9 @@ internal sealed class UplinkFit
         return (paths, misfit);
     }
 
-    /// <summary>Random states are nearly orthogonal, so a gradient step scaled by each path's uses is nearly the least-squares one.</summary>
+    /// <summary>
+    /// Random states are nearly orthogonal, so a gradient step scaled by each path's uses is nearly the least-squares one.
+    /// </summary>
     private double Step(Complex[] paths)
     {
         var (pulls, errors, misfit) = (new Complex[paths.Length], new Complex[size.Chains], 0.0);
@@ -108,13 +111,15 @@ internal sealed class UplinkFit
         return misfit;
     }
 
-    /// <summary>The nearest product of two factors. Fixed subarrays cannot tell a chain's phase from its antennas', and need not: the antennas get it.</summary>
+    /// <summary>
+    /// The nearest product of two factors.
+    /// Fixed subarrays cannot tell a chain's phase from its antennas', and need not: the antennas get it.
+    /// </summary>
     private (Complex[] Antennas, Complex[] Chains) Split(Complex[] paths)
     {
         var (antennaIndices, chainIndices) = (Enumerable.Range(0, size.Antennas).ToArray(), Enumerable.Range(0, size.Chains).ToArray());
         Complex[] antennas = [];
-        Complex[] chains = [.. chainIndices.Select(chain => new Complex(Math.Sqrt(
-            antennaIndices.Select(antenna => Path(antenna, chain)).Where(path => uses[path] > 0).Average(path => paths[path].Power())), 0))];
+        Complex[] chains = [.. chainIndices.Select(chain => (Complex)Math.Sqrt(MeanPower(chain)))];
         for (var step = 0; step < SplitSteps; step++)
         {
             antennas = [.. antennaIndices.Select(antenna => Factor(chains, chain => Path(antenna, chain)))];
@@ -122,6 +127,9 @@ internal sealed class UplinkFit
         }
 
         return (antennas, chains);
+
+        double MeanPower(int chain) =>
+            antennaIndices.Select(antenna => Path(antenna, chain)).Where(path => uses[path] > 0).Average(path => paths[path].Power());
 
         Complex Factor(Complex[] others, Func<int, int> pathOf)
         {

@@ -3,7 +3,9 @@ using BsController.Model;
 
 namespace BsController.Estimation;
 
-/// <summary>Random analog states, and what each chain heard of one steady source under each. Every capture has a phase of its own.</summary>
+/// <summary>
+/// Random analog states, and what each chain heard of one steady source under each. Every capture has a phase of its own.
+/// </summary>
 internal sealed class UplinkSurvey
 {
     // Enough for a search from a random start to find the one solution, even from the powers of a single chain.
@@ -17,7 +19,8 @@ internal sealed class UplinkSurvey
     {
         Layout = layout;
         var size = layout.Size;
-        States = [.. Enumerable.Range(0, Math.Max(CapturesPerAntenna * size.Antennas, LeastCaptures)).Select(_ => AnalogState.Initial(size))];
+        States =
+            [.. Enumerable.Range(0, Math.Max(CapturesPerAntenna * size.Antennas, LeastCaptures)).Select(_ => AnalogState.Initial(size))];
         heard = new Complex[States.Length * size.Chains];
         foreach (var state in States)
         {
@@ -40,7 +43,9 @@ internal sealed class UplinkSurvey
     /// <summary>One value per chain.</summary>
     public Span<Complex> Heard(int capture) => heard.AsSpan(capture * Layout.Size.Chains, Layout.Size.Chains);
 
-    /// <summary>Takes a capture's estimate as the mean of its subbands, each turned into line with those before it. It does not allocate.</summary>
+    /// <summary>
+    /// Takes a capture's estimate as the mean of its subbands, each turned into line with those before it. It does not allocate.
+    /// </summary>
     public void Record(int capture, ChannelEstimate estimate, int pilot)
     {
         var (channel, subbands) = (estimate.Channel, estimate.Channel.Subbands);

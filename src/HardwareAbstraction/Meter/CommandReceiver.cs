@@ -5,7 +5,9 @@ using BsController.Model;
 
 namespace BsController.HardwareAbstraction;
 
-/// <summary>Takes each reading from a program of the lab's, which prints a level in dBm on its last line. It runs without a shell.</summary>
+/// <summary>
+/// Takes each reading from a program of the lab's, which prints a level in dBm on its last line. It runs without a shell.
+/// </summary>
 internal sealed class CommandReceiver : IReferenceReceiver
 {
     private const double MostDbm = 100;
@@ -72,16 +74,23 @@ internal sealed class CommandReceiver : IReferenceReceiver
         using var deadline = new CancellationTokenSource(timeout, time);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(deadline.Token, closing.Token);
         using var process = new Process();
-        process.StartInfo = new(command[0], command.Skip(1)) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        process.StartInfo = new(command[0], command.Skip(1))
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         try
         {
             process.Start();
             process.StandardInput.Close();
-            var lines = await Task.WhenAll(LastLineAsync(process.StandardOutput, stop.Token), LastLineAsync(process.StandardError, stop.Token));
+            var lines = await Task.WhenAll(
+                LastLineAsync(process.StandardOutput, stop.Token), LastLineAsync(process.StandardError, stop.Token));
             await process.WaitForExitAsync(stop.Token);
             var number = lines[0].EndsWith("dBm", StringComparison.OrdinalIgnoreCase) ? lines[0][..^3] : lines[0];
             return process.ExitCode != 0 ? Failure($"exited with code {process.ExitCode}, saying {Wording.Quote(lines[1])}")
-                : double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out var dbm) && dbm <= MostDbm ? new(Decibels.ToPower(dbm), null)
+                : double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out var dbm) && dbm <= MostDbm
+                    ? new(Decibels.ToPower(dbm), null)
                 : Failure($"printed {Wording.Quote(lines[0])}, which is no level in dBm");
         }
         catch (Exception error) when (error is Win32Exception or IOException)

@@ -113,7 +113,10 @@ internal sealed record CalibrationFile : IValidated
             foreach (var (index, chain) in chains.Index())
             {
                 var belowDb = chains.Max(other => other.GainDb) - chain.GainDb;
-                problems.Require(belowDb <= MostChainSpreadDb, $"{field}[{index}]", $"is {belowDb:F0} dB below the strongest chain, so it must be broken");
+                problems.Require(
+                    belowDb <= MostChainSpreadDb,
+                    $"{field}[{index}]",
+                    $"is {belowDb:F0} dB below the strongest chain, so it must be broken");
             }
         }
     }
@@ -122,7 +125,8 @@ internal sealed record CalibrationFile : IValidated
     private static string BoardOf(StationConfig config)
     {
         var (name, world) = (config.FrontEnd.Board?.Name ?? GeneratedBoard.Name, config.Simulation);
-        return config.Radio.IsSimulated ? $"{name} (simulated, seed {config.Control.Seed}, errors {world.PhaseErrorDeg} deg and {world.GainErrorDb} dB)"
+        var errors = $"errors {world.PhaseErrorDeg} deg and {world.GainErrorDb} dB";
+        return config.Radio.IsSimulated ? $"{name} (simulated, seed {config.Control.Seed}, {errors})"
             : config.FrontEnd.IsSimulated ? $"{name} (emulated)"
             : name;
     }

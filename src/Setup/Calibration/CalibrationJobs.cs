@@ -13,7 +13,8 @@ internal abstract class CalibrationJob(CancellationToken cancellation) : Mainten
     private const int MostRetries = 200;
     private int retries;
 
-    public sealed override Fault? Step(Devices devices, EngineSettings settings) => cancellation.IsCancellationRequested ? Stopped : Measure(devices, settings);
+    public sealed override Fault? Step(Devices devices, EngineSettings settings) =>
+        cancellation.IsCancellationRequested ? Stopped : Measure(devices, settings);
 
     protected abstract Fault? Measure(Devices devices, EngineSettings settings);
 

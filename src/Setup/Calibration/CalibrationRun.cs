@@ -6,7 +6,9 @@ using BsController.Simulation;
 
 namespace BsController.Setup;
 
-/// <summary>One measurement of a station's gains: the uplink for antennas and receive chains, then the downlink for transmit chains.</summary>
+/// <summary>
+/// One measurement of a station's gains: the uplink for antennas and receive chains, then the downlink for transmit chains.
+/// </summary>
 internal sealed class CalibrationRun
 {
     private const double LeastSignalDb = 10;
@@ -27,11 +29,15 @@ internal sealed class CalibrationRun
         var (settings, size, problems) = (Station.Engine.Settings, Station.Layout.Size, new Problems());
         pilot = Options.SourcePilot ?? (settings.Users is [var first, ..] ? first.Pilot : 0);
         OptionRules.Check(Options with { SourceAngleDeg = angleDeg }, problems.Under("calibration"));
-        problems.Require(settings.Users.Any(user => user.Pilot == pilot), "calibration.sourcePilot", $"no user has pilot {pilot}; add the source as one");
+        problems.Require(
+            settings.Users.Any(user => user.Pilot == pilot),
+            "calibration.sourcePilot",
+            $"no user has pilot {pilot}; add the source as one");
         problems.Require(
             UplinkFit.IsPossible(size),
             "array.phaseBits",
-            "one chain of 1-bit phase shifters cannot tell a phase error from its opposite; import a table with 'bsctl calibrate --import'");
+            "one chain of 1-bit phase shifters cannot tell a phase error from its opposite; "
+                + "import a table with 'bsctl calibrate --import'");
         problems.Require(
             size.Chains == 1 || Station.Simulator is not null || Options.ReceiverCommand is not null,
             "calibration.receiverCommand",
@@ -50,7 +56,7 @@ internal sealed class CalibrationRun
     public async Task<(HardwareGains Gains, string Origin)> MeasureAsync(CancellationToken cancellation)
     {
         var (cell, users) = (Station.Simulator?.Cell, Station.Simulator?.Cell.Drop);
-        cell?.Replace(ChannelDrop.Still(Enumerable.Range(0, pilot + 1).Select(Ray[] (index) => index == pilot ? [new(angleDeg, SimulatedPathDb())] : [])));
+        cell?.Replace(ChannelDrop.Still([.. Enumerable.Repeat<Ray[]>([], pilot), [new(angleDeg, SimulatedPathDb())]]));
         try
         {
             var survey = new UplinkSurvey(Station.Layout, pattern, random);
@@ -70,7 +76,8 @@ internal sealed class CalibrationRun
             var transmit = Station.Layout.Size.Chains == 1 ? [Complex.One] : await MeasureTransmitAsync(uplink.Antennas, cancellation);
             return (
                 new(uplink.Antennas, uplink.Receive, transmit),
-                $"measured against a source at {angleDeg} deg, {signalDb:F0} dB above the noise, with {100 * uplink.Unexplained:F2}% unexplained");
+                $"measured against a source at {angleDeg} deg, {signalDb:F0} dB above the noise, "
+                    + $"with {100 * uplink.Unexplained:F2}% unexplained");
         }
         finally
         {
@@ -86,7 +93,9 @@ internal sealed class CalibrationRun
         }
     }
 
-    /// <summary>Free space over about 3 m at 28 GHz, or nearer, as a lab would place it, where the test signals are too weak for that.</summary>
+    /// <summary>
+    /// Free space over about 3 m at 28 GHz, or nearer, as a lab would place it, where the test signals are too weak for that.
+    /// </summary>
     private double SimulatedPathDb()
     {
         var power = Station.Engine.Settings.Power;
@@ -107,7 +116,8 @@ internal sealed class CalibrationRun
             Decibels.FromPower(survey.SignalToFloor(job.ReadingsMw)) >= LeastReadingDb,
             "receiver-deaf",
             $"The reference receiver hears a chain less than {LeastReadingDb} dB above silence.",
-            $"Check that it stands where the source did and that stream {pilot} carries a signal on every chain, or lower calibration.backoffDb.");
+            $"Check that it stands where the source did and that stream {pilot} carries a signal on every chain, "
+                + "or lower calibration.backoffDb.");
         var (transmit, disagreement) = survey.Solve(job.ReadingsMw);
         Require(
             disagreement <= MostDisagreement,

@@ -10,7 +10,9 @@ internal static class CalibrationTable
     private const double MostGainDb = 200;
     private static readonly string[] Parts = ["antenna", "receive", "transmit"];
 
-    /// <summary>Every antenna needs a row. The receive and the transmit chains each have all their rows, or none and count as equal.</summary>
+    /// <summary>
+    /// Every antenna needs a row. The receive and the transmit chains each have all their rows, or none and count as equal.
+    /// </summary>
     public static HardwareGains Read(string path, StationSize size)
     {
         var table = CsvTable.Read(path, ["index", "gain_db", "phase_deg"], "part");

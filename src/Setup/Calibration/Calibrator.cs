@@ -48,13 +48,18 @@ internal sealed class Calibrator(StationConfig config, string? path, TimeProvide
     {
         if (kept is not var (file, restarts))
         {
-            return new(CalibrationState.Uncalibrated, "There is no calibration, so the array counts as perfect. Run 'bsctl calibrate'.", false, null);
+            return new(
+                CalibrationState.Uncalibrated,
+                "There is no calibration, so the array counts as perfect. Run 'bsctl calibrate'.",
+                false,
+                null);
         }
 
         var (mismatch, ageHours) = (file.MismatchWith(config), (calendar.GetUtcNow() - file.MadeAtTime!.Value).TotalHours);
         var doubt = mismatch is not null ? $"is not applied: {mismatch}"
             : radio.Restarts != restarts ? "predates a restart of the radio, which moves the chains' phases"
-            : ageHours > config.Calibration.MaxAgeHours ? $"is {ageHours:F1} hours old, and calibration.maxAgeHours is {config.Calibration.MaxAgeHours}"
+            : ageHours > config.Calibration.MaxAgeHours
+                ? $"is {ageHours:F1} hours old, and calibration.maxAgeHours is {config.Calibration.MaxAgeHours}"
             : ageHours < -1 ? "is dated in the future, so its age is unknown"
             : null;
         return doubt is null
@@ -83,7 +88,10 @@ internal sealed class Calibrator(StationConfig config, string? path, TimeProvide
                 throw new DeviceException(new("radio-restarted", "The radio restarted during the calibration.", "Run it again."));
             }
 
-            var file = Save(gains, origin, problems => new DeviceException(new("chain-dead", $"The gains cannot be used. {problems}.", "Check that chain.")));
+            var file = Save(
+                gains,
+                origin,
+                problems => new DeviceException(new("chain-dead", $"The gains cannot be used. {problems}.", "Check that chain.")));
 
             // Once the file is saved, the engine must follow it.
             await runner.RunAsync(engine => Command.Apply(engine, engine.Settings with { Gains = file.ToGains() }), CancellationToken.None);

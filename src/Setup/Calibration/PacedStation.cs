@@ -3,14 +3,17 @@ using BsController.HardwareAbstraction;
 
 namespace BsController.Setup;
 
-/// <summary>A station on real devices for a command-line tool. Slots run, about a period apart, only while there is a command or a job.</summary>
+/// <summary>
+/// A station on real devices for a command-line tool. Slots run, about a period apart, only while there is a command or a job.
+/// </summary>
 internal sealed class PacedStation(StationInputs inputs, TimeProvider time) : ICommandRunner, IDisposable
 {
     private static readonly TimeSpan WatchdogPeriod = TimeSpan.FromMilliseconds(100);
 
     public Station Station { get; } = new(inputs, time);
 
-    public Task RunAsync(Func<ControlEngine, Command> build, CancellationToken cancellation) => RunAsync(build(Station.Engine), () => true, cancellation);
+    public Task RunAsync(Func<ControlEngine, Command> build, CancellationToken cancellation) =>
+        RunAsync(build(Station.Engine), () => true, cancellation);
 
     public async Task RunAsync(MaintenanceJob job, CancellationToken cancellation)
     {

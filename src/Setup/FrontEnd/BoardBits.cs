@@ -24,7 +24,13 @@ internal sealed record BoardBits(string Board, IReadOnlyList<ChainBits> ShiftCha
             let phase = (state?.Phases[wired.Item] ?? 0) * Adar1000Phases.Count / size.PhaseSteps
             let vector = Adar1000Phases.Of(phase)
             select new ChannelBits(
-                wired.Item, shifters.Spi.DeviceName, chip.Address, wired.Index, phase * 360.0 / Adar1000Phases.Count, $"0x{vector.I:X2}", $"0x{vector.Q:X2}");
+                wired.Item,
+                shifters.Spi.DeviceName,
+                chip.Address,
+                wired.Index,
+                phase * 360.0 / Adar1000Phases.Count,
+                $"0x{vector.I:X2}",
+                $"0x{vector.Q:X2}");
         return new(board.Name, [.. board.ShiftChains.Select(Describe)], [.. channels.OrderBy(channel => channel.Antenna)]);
 
         ChainBits Describe(ShiftChainDescription chain)
@@ -44,7 +50,8 @@ internal sealed record BoardBits(string Board, IReadOnlyList<ChainBits> ShiftCha
                 place.Field.KindName,
                 $"0x{(state is null ? packer.SafeValue(place) : packer.Value(place, state, book)):X}",
                 place.Output,
-                string.Concat(Enumerable.Range(place.Output, place.Field.Width).Select(output => FramePacker.LevelAt(frame, output) ? '1' : '0'))));
+                string.Concat(Enumerable.Range(place.Output, place.Field.Width).Select(output =>
+                    FramePacker.LevelAt(frame, output) ? '1' : '0'))));
             return new(chain.Name, chain.Spi.DeviceName, BitConverter.ToString(frame).Replace('-', ' '), [.. fields]);
         }
     }

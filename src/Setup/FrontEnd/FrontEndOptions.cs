@@ -22,7 +22,8 @@ internal sealed record FrontEndOptions : IValidated
 
     public BoardDescription BoardFor(StationLayout layout) => Board ?? GeneratedBoard.For(layout.Size, layout.FixedSubarrays);
 
-    public void Validate(Problems problems) => problems.Require(IsSimulated || Board is not null, "board", "is missing; real hardware needs it");
+    public void Validate(Problems problems) =>
+        problems.Require(IsSimulated || Board is not null, "board", "is missing; real hardware needs it");
 
     /// <summary>The rules that tie the board to the rest of the file.</summary>
     public void CheckAgainst(StationConfig config, Problems problems)

@@ -16,7 +16,13 @@ internal static class GeneratedBoard
         var stride = size.PhaseBits + selectionBits;
         FieldDescription word = new() { Kind = FieldKind.Pattern, Offset = 0, Width = FieldDescription.MaxWordBits };
         FieldDescription phase = new() { Kind = FieldKind.Phase, Offset = 0, Width = size.PhaseBits, Stride = stride };
-        FieldDescription selection = new() { Kind = FieldKind.ChainBinary, Offset = size.PhaseBits, Width = selectionBits, Stride = stride };
+        FieldDescription selection = new()
+        {
+            Kind = FieldKind.ChainBinary,
+            Offset = size.PhaseBits,
+            Width = selectionBits,
+            Stride = stride,
+        };
         return new()
         {
             Name = Name,

@@ -9,7 +9,8 @@ namespace BsController.Simulation;
 internal sealed class EmulatedAdar1000(IEnumerable<int> addresses) : IEmulatedChips
 {
     private const int RegisterCount = 0x800;
-    private static readonly Dictionary<(byte I, byte Q), int> PhaseOfVector = Enumerable.Range(0, Adar1000Phases.Count).ToDictionary(Adar1000Phases.Of);
+    private static readonly Dictionary<(byte I, byte Q), int> PhaseOfVector = Enumerable.Range(0, Adar1000Phases.Count)
+        .ToDictionary(Adar1000Phases.Of);
     private readonly Chip?[] chips = [.. Enumerable.Range(0, 4).Select(address => addresses.Contains(address) ? new Chip() : null)];
 
     /// <summary>Counts the writes that may have changed a channel.</summary>
@@ -24,7 +25,9 @@ internal sealed class EmulatedAdar1000(IEnumerable<int> addresses) : IEmulatedCh
         var isPowered = (held[0x401], held[0x400], held[0x038]) == (0x02, 0x55, 0x60) && (held[0x02E] & held[0x02F] & on) == on;
         var (receive, transmit) = (0x014 + (2 * channel), 0x020 + (2 * channel));
         var vector = (working[receive], working[receive + 1]);
-        return isPowered && vector == (working[transmit], working[transmit + 1]) && PhaseOfVector.TryGetValue(vector, out var phase) ? phase : null;
+        return isPowered && vector == (working[transmit], working[transmit + 1]) && PhaseOfVector.TryGetValue(vector, out var phase)
+            ? phase
+            : null;
     }
 
     public void Exchange(ReadOnlySpan<byte> mosi, Span<byte> miso)

@@ -31,7 +31,8 @@ internal sealed class EmulatedSpi(IEmulatedChips chips, SpiDescription spi) : Sp
 
     public override void Write(ReadOnlySpan<byte> buffer) => TransferFullDuplex(buffer, stackalloc byte[buffer.Length]);
 
-    public override void TransferFullDuplex(ReadOnlySpan<byte> writeBuffer, Span<byte> readBuffer) => chips.Exchange(writeBuffer, readBuffer);
+    public override void TransferFullDuplex(ReadOnlySpan<byte> writeBuffer, Span<byte> readBuffer) =>
+        chips.Exchange(writeBuffer, readBuffer);
 }
 
 /// <summary>A GPIO chip of outputs only, which passes on each line and level that is written.</summary>
@@ -72,5 +73,6 @@ internal sealed class EmulatedGpio(Action<int, bool> drive) : GpioDriver
     protected override void AddCallbackForPinValueChangedEvent(int pinNumber, PinEventTypes eventTypes, PinChangeEventHandler callback) =>
         throw new NotSupportedException();
 
-    protected override void RemoveCallbackForPinValueChangedEvent(int pinNumber, PinChangeEventHandler callback) => throw new NotSupportedException();
+    protected override void RemoveCallbackForPinValueChangedEvent(int pinNumber, PinChangeEventHandler callback) =>
+        throw new NotSupportedException();
 }

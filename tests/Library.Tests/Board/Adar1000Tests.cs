@@ -85,7 +85,9 @@ public sealed class Adar1000Tests
         state.Phases[7] = 8;
         Assert.Null(bench.Driver.Commit(state, BuiltInBooks.SevenBeams));
 
-        Assert.Equal(["2014" + "36353F203F203F20" + "C0C0C0C0" + "36353F203F203F20", "200A5A", "20003C", "A00A00", "200024", "082803"], bench.Frames);
+        Assert.Equal(
+            ["2014" + "36353F203F203F20" + "C0C0C0C0" + "36353F203F203F20", "200A5A", "20003C", "A00A00", "200024", "082803"],
+            bench.Frames);
     }
 
     [Fact]
@@ -123,7 +125,8 @@ public sealed class Adar1000Tests
     public void A_register_that_did_not_take_its_value_is_never_loaded()
     {
         using var bench = Bench.Started(Example.WithShifters(group => group with { ReadBack = Adar1000ReadBack.Registers }));
-        bench.After = step => Send(bench.Board.PhaseShifters[0], step.Bytes?.StartsWith("2014", StringComparison.Ordinal) == true ? ["202300"] : []);
+        bench.After = step => Send(
+            bench.Board.PhaseShifters[0], step.Bytes?.StartsWith("2014", StringComparison.Ordinal) == true ? ["202300"] : []);
 
         var fault = bench.Commit(1);
 

@@ -64,7 +64,9 @@ internal sealed class Bench : IBoardPorts
     public void AssertSafe()
     {
         Assert.False(Board.OutputsEnabled || Board.IsTransmitting);
-        Assert.All(Enumerable.Range(0, Layout.Size.Antennas), antenna => Assert.Equal(Board.Description.ParseSafeWord(), Board.SwitchWord(antenna)));
+        Assert.All(
+            Enumerable.Range(0, Layout.Size.Antennas),
+            antenna => Assert.Equal(Board.Description.ParseSafeWord(), Board.SwitchWord(antenna)));
     }
 
     public void OpenOutput(int line, PinValue level) => Gpio.OpenPin(line, PinMode.Output, level);

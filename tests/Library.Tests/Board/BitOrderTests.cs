@@ -5,7 +5,9 @@ using BsController.Simulation;
 
 namespace BsController.Tests;
 
-/// <summary>The fixed vectors follow from the 74HC595's data sheet: the first byte sent lands in the farthest chip, its top bit on QH.</summary>
+/// <summary>
+/// The fixed vectors follow from the 74HC595's data sheet: the first byte sent lands in the farthest chip, its top bit on QH.
+/// </summary>
 public sealed class BitOrderTests
 {
     // The word is 1_0000_0011, on a chain of three chips.
@@ -22,7 +24,8 @@ public sealed class BitOrderTests
         var order = msbFirst ? BitOrder.MsbFirst : BitOrder.LsbFirst;
         FieldDescription field = new() { Kind = FieldKind.Pattern, Offset = offset, Width = 9, BitOrder = order, Inverted = inverted };
         var config = Boards.Example(Boards.ShiftRegisters) with { Array = new() { Antennas = 1, Chains = 1 } };
-        using var bench = Bench.Started(config.WithChain(0, chain => chain with { Chips = 3, PaddingHigh = paddingHigh, Fields = [field] }));
+        using var bench = Bench.Started(
+            config.WithChain(0, chain => chain with { Chips = 3, PaddingHigh = paddingHigh, Fields = [field] }));
 
         Assert.Null(bench.Driver.Commit(new(1), Boards.Book(0x103)));
 
@@ -33,7 +36,8 @@ public sealed class BitOrderTests
     public void The_example_board_is_sent_what_its_comments_say()
     {
         var config = Boards.Example(Boards.ShiftRegisters) with { Array = new() { Antennas = 2 } };
-        using var bench = Bench.Started(config.WithChain(0, chain => chain with { Chips = 2 }).WithChain(1, chain => chain with { Chips = 2 }));
+        using var bench = Bench.Started(
+            config.WithChain(0, chain => chain with { Chips = 2 }).WithChain(1, chain => chain with { Chips = 2 }));
         var state = new AnalogState(2) { Patterns = { [1] = 6 }, Chains = { [1] = 1 }, Phases = { [0] = 1, [1] = 6 } };
 
         Assert.Null(bench.Driver.Commit(state, BuiltInBooks.SevenBeams));
@@ -85,7 +89,8 @@ public sealed class BitOrderTests
         var mistaken = config.WithChain(0, chain => chain with { Fields = [chain.Fields[0] with { BitOrder = BitOrder.MsbFirst }] });
         var size = config.ToLayout().Size;
         var board = new EmulatedBoard(config.FrontEnd.Board!, size);
-        using var driver = new BoardDriver(mistaken.FrontEnd.Board!, size, new EmulatedPorts(board), new VirtualClock(), needsSwitchWords: true);
+        using var driver = new BoardDriver(
+            mistaken.FrontEnd.Board!, size, new EmulatedPorts(board), new VirtualClock(), needsSwitchWords: true);
 
         Assert.Null(driver.Commit(AnalogState.Initial(size), BuiltInBooks.SevenBeams));
 

@@ -16,8 +16,10 @@ internal static class Boards
     public static StationConfig WithBoard(this StationConfig config, Func<BoardDescription, BoardDescription> change) =>
         config with { FrontEnd = config.FrontEnd with { Board = change(config.FrontEnd.Board!) } };
 
-    public static StationConfig WithChain(this StationConfig config, int index, Func<ShiftChainDescription, ShiftChainDescription> change) =>
-        config.WithBoard(board => board with { ShiftChains = [.. board.ShiftChains.Select((chain, at) => at == index ? change(chain) : chain)] });
+    public static StationConfig WithChain(
+        this StationConfig config, int index, Func<ShiftChainDescription, ShiftChainDescription> change) =>
+        config.WithBoard(
+            board => board with { ShiftChains = [.. board.ShiftChains.Select((chain, at) => at == index ? change(chain) : chain)] });
 
     public static StationConfig WithShifters(this StationConfig config, Func<Adar1000Description, Adar1000Description> change) =>
         config.WithBoard(board => board with { Adar1000 = [change(board.Adar1000[0])] });

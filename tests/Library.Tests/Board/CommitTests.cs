@@ -41,7 +41,9 @@ public sealed class CommitTests
         state.Phases[3] ^= 1;
         bench.Driver.Commit(state, BuiltInBooks.SevenBeams);
 
-        Assert.Equal(["/dev/spidev1.0", "/dev/spidev1.0", $"{AnalogLatch}", $"{AnalogLatch}"], bench.Steps.Select(step => step.Device ?? $"{step.Line}"));
+        Assert.Equal(
+            ["/dev/spidev1.0", "/dev/spidev1.0", $"{AnalogLatch}", $"{AnalogLatch}"],
+            bench.Steps.Select(step => step.Device ?? $"{step.Line}"));
     }
 
     [Theory]
@@ -63,7 +65,8 @@ public sealed class CommitTests
                 Assert.Equal(sound.Steps[broken - 1].Line is null ? "spi-error" : "gpio-error", fault?.Code);
                 Assert.Contains("Error 5", fault!.Cause);
                 Assert.False(bench.Board.OutputsEnabled);
-                Assert.DoesNotContain(bench.Steps.Skip(broken), step => step is { Line: PatternLatch or AnalogLatch, IsHigh: true } or { Bytes: LoadFrame });
+                Assert.DoesNotContain(
+                    bench.Steps.Skip(broken), step => step is { Line: PatternLatch or AnalogLatch, IsHigh: true } or { Bytes: LoadFrame });
                 Assert.Null(bench.Commit(1));
                 bench.AssertHolds(1);
                 Assert.Equal(fault.Code == "spi-error" ? 3 : 2, bench.SpiOpenings);
@@ -112,7 +115,8 @@ public sealed class CommitTests
     [Fact]
     public void A_shared_latch_stays_still_while_any_of_its_chains_is_unverified()
     {
-        var config = Boards.Example(Boards.ShiftRegisters).WithChain(1, chain => chain with { Latch = chain.Latch with { Line = PatternLatch } });
+        var config = Boards.Example(Boards.ShiftRegisters)
+            .WithChain(1, chain => chain with { Latch = chain.Latch with { Line = PatternLatch } });
         using var bench = Bench.Started(config);
         bench.Board.Chains[1].StuckLow = 0xFF;
 
@@ -152,7 +156,9 @@ public sealed class CommitTests
 
             Assert.False(bench.Board.OutputsEnabled || bench.Board.IsTransmitting);
             var beats = bench.Board.HeartbeatEdges;
-            Assert.All([bench.Commit(1), bench.Driver.SetTransmit(true), bench.Driver.Heartbeat()], fault => Assert.Equal("outputs-cut", fault?.Code));
+            Assert.All(
+                [bench.Commit(1), bench.Driver.SetTransmit(true), bench.Driver.Heartbeat()],
+                fault => Assert.Equal("outputs-cut", fault?.Code));
             Assert.False(bench.Board.OutputsEnabled || bench.Board.IsTransmitting);
             Assert.Equal(beats, bench.Board.HeartbeatEdges);
             Assert.Null(bench.Driver.MakeSafe() ?? RunSlot(bench));

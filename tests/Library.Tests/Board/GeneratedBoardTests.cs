@@ -14,7 +14,13 @@ public sealed class GeneratedBoardTests
     [InlineData(256, 16, 8, false)]
     public void It_is_valid_and_latches_any_state_of_any_book(int antennas, int chains, int phaseBits, bool isFixed)
     {
-        var array = new ArrayOptions { Antennas = antennas, Chains = chains, PhaseBits = phaseBits, Subarrays = isFixed ? Subarrays.Fixed : Subarrays.Dynamic };
+        var array = new ArrayOptions
+        {
+            Antennas = antennas,
+            Chains = chains,
+            PhaseBits = phaseBits,
+            Subarrays = isFixed ? Subarrays.Fixed : Subarrays.Dynamic,
+        };
         var config = new StationConfig { Array = array };
         var (layout, random, problems) = (config.ToLayout(), new SeededRandom(1), new Problems());
         var described = new FrontEndOptions { Board = config.FrontEnd.BoardFor(layout) };
@@ -24,7 +30,8 @@ public sealed class GeneratedBoardTests
         using var owner = frontEnd;
 
         Assert.False(latched!.OutputsEnabled);
-        foreach (var book in new[] { BuiltInBooks.SevenBeams, Boards.Book(null, null, null), Boards.Book(UInt128.MaxValue, UInt128.One << 127, 0) })
+        PatternBook[] books = [BuiltInBooks.SevenBeams, Boards.Book(null, null), Boards.Book(UInt128.MaxValue, UInt128.One << 127, 0)];
+        foreach (var book in books)
         {
             var state = Boards.RandomState(layout.Size, book, random, isFixed);
             frontEnd.CheckBook(book, problems);

@@ -15,7 +15,8 @@ internal sealed class RandomBoard(SeededRandom random)
     private (StationConfig Config, PatternBook Book) Draw()
     {
         var antennas = 1 + random.Next(random.Next(20) == 0 ? StationSize.MaxAntennas : 20);
-        var (chains, isFixed, onChips) = (1 + random.Next(Math.Min(antennas, StationSize.MaxChains)), Coin(), Coin() ? random.Next(antennas + 1) : 0);
+        var (chains, isFixed, onChips) =
+            (1 + random.Next(Math.Min(antennas, StationSize.MaxChains)), Coin(), Coin() ? random.Next(antennas + 1) : 0);
         var (phaseBits, wordBits) = (1 + random.Next(onChips > 0 ? 7 : 8), Coin() ? 128 : 1 + random.Next(128));
         int[] codes = [.. Enumerable.Range(0, 4 << phaseBits)];
         random.Shuffle<int>(codes);
@@ -25,6 +26,7 @@ internal sealed class RandomBoard(SeededRandom random)
         var (kind, width) = Coin() ? (FieldKind.ChainOneHot, chains) : (FieldKind.ChainBinary, 4);
         Place(kind, width + random.Next(2), 0, isFixed ? 0 : antennas);
         var sharedLatch = Coin() ? Line(10) : null;
+        var groups = Enumerable.Range(0, onChips).Reverse().Chunk(3 + random.Next(2)).Chunk(4);
         BoardDescription board = new()
         {
             Name = "random",
@@ -42,15 +44,22 @@ internal sealed class RandomBoard(SeededRandom random)
                 PaddingHigh = Coin(),
                 Fields = chain.Item,
             })],
-            Adar1000 = [.. Enumerable.Range(0, onChips).Reverse().Chunk(3 + random.Next(2)).Chunk(4).Select((group, index) => new Adar1000Description
+            Adar1000 = [.. groups.Select((group, index) => new Adar1000Description
             {
                 Spi = new() { Bus = 5, ChipSelect = index },
                 ReadBack = (Adar1000ReadBack)random.Next(3),
                 Chips = [.. group.Select((wired, address) => new Adar1000Chip { Address = address, Antennas = wired })],
             })],
         };
-        ArrayOptions array = new() { Antennas = antennas, Chains = chains, PhaseBits = phaseBits, Subarrays = isFixed ? Subarrays.Fixed : Subarrays.Dynamic };
-        return (new() { Array = array, FrontEnd = new() { Board = board } }, Boards.Book([.. Enumerable.Range(0, 5).Select(_ => Word(wordBits))]));
+        ArrayOptions array = new()
+        {
+            Antennas = antennas,
+            Chains = chains,
+            PhaseBits = phaseBits,
+            Subarrays = isFixed ? Subarrays.Fixed : Subarrays.Dynamic,
+        };
+        var book = Boards.Book([.. Enumerable.Range(0, 5).Select(_ => Word(wordBits))]);
+        return (new() { Array = array, FrontEnd = new() { Board = board } }, book);
     }
 
     /// <summary>Splits a value by bits or by antennas at random, and puts each piece at the end of a random chain.</summary>

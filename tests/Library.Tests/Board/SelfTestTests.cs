@@ -13,7 +13,8 @@ public sealed class SelfTestTests
     {
         using var bench = new Bench(Boards.Example(example));
         var wasLive = false;
-        bench.After = _ => wasLive |= bench.Board.OutputsEnabled || bench.Board.IsTransmitting || bench.Board.PhaseShifters.Any(chips => chips.Register(0, 0x02F) != 0);
+        bench.After = _ => wasLive |= bench.Board.OutputsEnabled || bench.Board.IsTransmitting
+            || bench.Board.PhaseShifters.Any(chips => chips.Register(0, 0x02F) != 0);
 
         var results = Run(bench);
 
@@ -33,7 +34,9 @@ public sealed class SelfTestTests
         Run(bench, step =>
         {
             steps.Add(step);
-            var (chain, safe) = step.Chain == "patterns" ? (bench.Board.Chains[0], UInt128.MaxValue / 255 * 0x7F) : (bench.Board.Chains[1], 0);
+            var (chain, safe) = step.Chain == "patterns"
+                ? (bench.Board.Chains[0], UInt128.MaxValue / 255 * 0x7F)
+                : (bench.Board.Chains[1], 0);
             Assert.True(bench.Board.OutputsEnabled);
             Assert.Equal(UInt128.One << step.Output, chain.LevelsFrom(0) ^ safe);
         });
@@ -62,7 +65,8 @@ public sealed class SelfTestTests
         var config = Boards.Example(Boards.Adar1000).WithChain(0, chain => chain with { ReadBack = false });
         using var bench = new Bench(config.WithShifters(group => group with { ReadBack = Adar1000ReadBack.None }));
 
-        Assert.Equal(["safe word", "bus time"], Run(bench).Where(result => result.Outcome == CheckOutcome.Passed).Select(result => result.Check));
+        Assert.Equal(
+            ["safe word", "bus time"], Run(bench).Where(result => result.Outcome == CheckOutcome.Passed).Select(result => result.Check));
     }
 
     [Fact]

@@ -101,7 +101,8 @@ public sealed class CalibrationFileTests : IDisposable
     {
         Import(Antennas);
         var before = File.ReadAllText(SavedPath);
-        using var station = new PacedStation(StationInputs.Load(Config with { Schedule = new() { SlotPeriodUs = 50_000 } }), TimeProvider.System);
+        using var station = new PacedStation(
+            StationInputs.Load(Config with { Schedule = new() { SlotPeriodUs = 50_000 } }), TimeProvider.System);
         var calibrator = Load(Config);
         using var stop = new CancellationTokenSource();
 

@@ -10,7 +10,10 @@ namespace BsController.Tests;
 
 public sealed class CalibrationTests
 {
-    private static readonly StationConfig Crooked = new() { Simulation = new() { PhaseErrorDeg = 180, GainErrorDb = 1.5, FreeRunning = true } };
+    private static readonly StationConfig Crooked = new()
+    {
+        Simulation = new() { PhaseErrorDeg = 180, GainErrorDb = 1.5, FreeRunning = true },
+    };
 
     private static CancellationToken Cancellation => TestContext.Current.CancellationToken;
 
@@ -24,11 +27,18 @@ public sealed class CalibrationTests
     [InlineData(16, 3, 6, false, 64, -10)]
     [InlineData(8, 8, 2, false, 1, 0)]
     [InlineData(1, 1, 1, false, 1, 0)]
-    public async Task It_finds_the_hidden_gains_of_every_path(int antennas, int chains, int phaseBits, bool isFixed, int subbands, double angleDeg)
+    public async Task It_finds_the_hidden_gains_of_every_path(
+        int antennas, int chains, int phaseBits, bool isFixed, int subbands, double angleDeg)
     {
         var config = Crooked with
         {
-            Array = new() { Antennas = antennas, Chains = chains, PhaseBits = phaseBits, Subarrays = isFixed ? Subarrays.Fixed : Subarrays.Dynamic },
+            Array = new()
+            {
+                Antennas = antennas,
+                Chains = chains,
+                PhaseBits = phaseBits,
+                Subarrays = isFixed ? Subarrays.Fixed : Subarrays.Dynamic,
+            },
             Band = new() { Subbands = subbands },
         };
         using var station = new VirtualStation(StationInputs.Load(config));
@@ -61,13 +71,18 @@ public sealed class CalibrationTests
         double perfect = 0, uncalibrated = 0, calibrated = 0;
         for (var seed = 1; seed <= 12; seed++)
         {
-            var config = Crooked with { Control = new() { Seed = seed }, Schedule = new() { SlotsPerFrame = 20, FramesPerSuperFrame = 10 } };
+            var config = Crooked with
+            {
+                Control = new() { Seed = seed },
+                Schedule = new() { SlotsPerFrame = 20, FramesPerSuperFrame = 10 },
+            };
             perfect += await SumRate(config with { Simulation = new() { FreeRunning = true } }, calibrate: false);
             uncalibrated += await SumRate(config, calibrate: false);
             calibrated += await SumRate(config, calibrate: true);
         }
 
-        TestContext.Current.TestOutputHelper!.WriteLine($"perfect {perfect / 12:F2}, uncalibrated {uncalibrated / 12:F2}, calibrated {calibrated / 12:F2}");
+        TestContext.Current.TestOutputHelper!.WriteLine(
+            $"perfect {perfect / 12:F2}, uncalibrated {uncalibrated / 12:F2}, calibrated {calibrated / 12:F2}");
         Assert.InRange(calibrated / perfect, 0.97, 1.03);
         Assert.InRange(uncalibrated / perfect, 0, 0.9);
 
@@ -144,7 +159,8 @@ public sealed class CalibrationTests
             station.Step();
         });
 
-        var error = await Assert.ThrowsAsync<DeviceException>(() => new Calibrator(Crooked, null, TimeProvider.System).RunAsync(watched, null, Cancellation));
+        var error = await Assert.ThrowsAsync<DeviceException>(
+            () => new Calibrator(Crooked, null, TimeProvider.System).RunAsync(watched, null, Cancellation));
 
         Assert.Equal("poor-fit", error.Fault.Code);
     }
@@ -157,7 +173,11 @@ public sealed class CalibrationTests
     [InlineData("exec sleep 60", "receiver-failed", "no reading within")]
     public async Task A_receiver_program_that_misbehaves_ends_it_muted(string script, string code, string cause)
     {
-        var options = new CalibrationOptions { ReceiverCommand = [Needs.Program("sh"), "-c", script], ReceiverTimeoutSeconds = script.Contains("sleep") ? 0.1 : 60 };
+        var options = new CalibrationOptions
+        {
+            ReceiverCommand = [Needs.Program("sh"), "-c", script],
+            ReceiverTimeoutSeconds = script.Contains("sleep") ? 0.1 : 60,
+        };
         using var station = new VirtualStation(StationInputs.Load(Crooked with { Calibration = options }));
 
         var error = await Assert.ThrowsAsync<DeviceException>(() => Calibrate(station));
@@ -176,7 +196,8 @@ public sealed class CalibrationTests
         // Silence, then amplitudes of 1 and 2 alone, then |1 + 2j·e^(jφ)|² at 0°, 120° and 240°.
         double[] powers = [1e-9, 1, 4, 5, 5 - Math.Sqrt(12), 5 + Math.Sqrt(12)];
         var queue = folder.Write("a $name; with spaces", string.Concat(powers.Select(power => $"{Decibels.FromPower(power) - 40}\n")));
-        string[] command = [Needs.Program("sh"), "-c", "echo connecting; head -n 1 \"$0\"; tail -n +2 \"$0\" > \"$0.rest\"; mv \"$0.rest\" \"$0\"", queue];
+        string[] command =
+            [Needs.Program("sh"), "-c", "echo connecting; head -n 1 \"$0\"; tail -n +2 \"$0\" > \"$0.rest\"; mv \"$0.rest\" \"$0\"", queue];
         using var station = new VirtualStation(StationInputs.Load(config with { Calibration = new() { ReceiverCommand = command } }));
 
         await Calibrate(station);
@@ -193,7 +214,8 @@ public sealed class CalibrationTests
 
         var error = await Assert.ThrowsAsync<InputException>(() => Calibrate(station, 95));
 
-        Assert.Equal(["calibration.sourceAngleDeg", "calibration.sourcePilot", "array.phaseBits"], error.Problems.Select(problem => problem.Field));
+        Assert.Equal(
+            ["calibration.sourceAngleDeg", "calibration.sourcePilot", "array.phaseBits"], error.Problems.Select(problem => problem.Field));
     }
 
     private static Task<CalibrationFile> Calibrate(VirtualStation station, double? angleDeg = null) =>

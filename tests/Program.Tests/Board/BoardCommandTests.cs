@@ -18,11 +18,13 @@ public sealed class BoardCommandTests
     public async Task The_self_test_fails_a_schedule_that_cannot_fit()
     {
         using var folder = new TempFolder();
-        var config = folder.Write("fast.json", File.ReadAllText(Adar).Replace("\"version\": 1,", "\"schedule\": { \"slotPeriodUs\": 100 },"));
+        var config = folder.Write(
+            "fast.json", File.ReadAllText(Adar).Replace("\"version\": 1,", "\"schedule\": { \"slotPeriodUs\": 100 },"));
 
         var run = await CliRun.Of("selftest", "--config", config, "--json");
 
-        var failed = Assert.Single(run.Json.GetProperty("checks").EnumerateArray(), check => check.GetProperty("outcome").GetString() == "failed");
+        var failed = Assert.Single(
+            run.Json.GetProperty("checks").EnumerateArray(), check => check.GetProperty("outcome").GetString() == "failed");
         Assert.Contains("schedule.slotPeriodUs", failed.GetProperty("detail").GetString());
         Assert.Equal(1, run.ExitCode);
     }
@@ -31,19 +33,25 @@ public sealed class BoardCommandTests
     public async Task A_dry_run_prints_the_bits_and_opens_no_device()
     {
         using var folder = new TempFolder();
-        var config = folder.Write("real.json", File.ReadAllText(Plain).Replace("\"simulated\"", "\"hardware\"").Replace("pinctrl-rp1", "no such chip"));
+        var config = folder.Write(
+            "real.json", File.ReadAllText(Plain).Replace("\"simulated\"", "\"hardware\"").Replace("pinctrl-rp1", "no such chip"));
 
-        var run = await CliRun.Of("selftest", "--config", config, "--dry-run", "--patterns", "6", "--chains", "1", "--phases", "6", "--json");
+        var run = await CliRun.Of(
+            "selftest", "--config", config, "--dry-run", "--patterns", "6", "--chains", "1", "--phases", "6", "--json");
 
         var chains = run.Json.GetProperty("shiftChains");
         Assert.StartsWith("3F 3F", chains[0].GetProperty("bytes").GetString());
         Assert.StartsWith("83 83", chains[1].GetProperty("bytes").GetString());
-        Assert.Equal("""{"antenna":1,"field":"phase","value":"0x30","firstOutput":8,"levels":"110000"}""", chains[1].GetProperty("fields")[2].GetRawText());
+        Assert.Equal(
+            """{"antenna":1,"field":"phase","value":"0x30","firstOutput":8,"levels":"110000"}""",
+            chains[1].GetProperty("fields")[2].GetRawText());
     }
 
     [Fact]
     public async Task A_dry_run_lists_the_phase_shifters_registers() =>
-        Assert.Matches(@"7\W+/dev/spidev0.0\W+1\W+0\W+45°\W+0x36\W+0x35", (await CliRun.Of("selftest", "--config", Adar, "--dry-run", "--phases", "0,0,0,0,0,0,0,8")).Out);
+        Assert.Matches(
+            @"7\W+/dev/spidev0.0\W+1\W+0\W+45°\W+0x36\W+0x35",
+            (await CliRun.Of("selftest", "--config", Adar, "--dry-run", "--phases", "0,0,0,0,0,0,0,8")).Out);
 
     [Theory]
     [InlineData("selftest --phases 1", "need --dry-run")]
@@ -65,7 +73,8 @@ public sealed class BoardCommandTests
     public async Task Calibrate_replaces_even_a_damaged_file_and_keeps_it()
     {
         using var folder = new TempFolder();
-        var config = folder.Write("station.json", """{ "calibration": { "file": "gains.json" }, "simulation": { "phaseErrorDeg": 180 } }""");
+        var config = folder.Write(
+            "station.json", """{ "calibration": { "file": "gains.json" }, "simulation": { "phaseErrorDeg": 180 } }""");
         var saved = folder.Write("gains.json", "{ torn");
 
         var run = await CliRun.Of("calibrate", "--config", config, "--angle-deg", "-20", "--json");
@@ -79,7 +88,8 @@ public sealed class BoardCommandTests
     public async Task An_import_warns_of_a_weak_antenna()
     {
         using var folder = new TempFolder();
-        var table = folder.Write("vna.csv", "index,gain_db,phase_deg\n" + string.Concat(Enumerable.Range(0, 8).Select(index => $"{index},{(index == 5 ? -50 : -30)},10\n")));
+        var rows = Enumerable.Range(0, 8).Select(index => $"{index},{(index == 5 ? -50 : -30)},10\n");
+        var table = folder.Write("vna.csv", "index,gain_db,phase_deg\n" + string.Concat(rows));
 
         var run = await CliRun.Of("calibrate", "--config", Adar, "--import", table, "--out", folder.PathOf("out.json"));
 

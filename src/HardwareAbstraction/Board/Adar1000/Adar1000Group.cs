@@ -2,7 +2,9 @@ using BsController.Model;
 
 namespace BsController.HardwareAbstraction;
 
-/// <summary>Drives the ADAR1000s on one chip select. Their channels are enabled only after a load, and disabled in the safe state.</summary>
+/// <summary>
+/// Drives the ADAR1000s on one chip select. Their channels are enabled only after a load, and disabled in the safe state.
+/// </summary>
 internal sealed class Adar1000Group : IBoardPart
 {
     // One frame carries a chip's receive phases, transmit gains and transmit phases.

@@ -1,6 +1,8 @@
 namespace BsController.HardwareAbstraction;
 
-/// <summary>The vector modulator's I and Q values for k × 2.8125°. They are a table, not a rounded sine. Bit 5 set means positive.</summary>
+/// <summary>
+/// The vector modulator's I and Q values for k × 2.8125°. They are a table, not a rounded sine. Bit 5 set means positive.
+/// </summary>
 internal static class Adar1000Phases
 {
     public const int Count = 128;

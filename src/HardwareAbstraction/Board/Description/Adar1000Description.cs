@@ -40,7 +40,8 @@ internal sealed record Adar1000Description : IValidated
     public void Validate(Problems problems)
     {
         problems.Require(Spi.ClockHz <= MaxClockHz, "spi.clockHz", $"must be at most {MaxClockHz} for an ADAR1000, not {Spi.ClockHz}");
-        problems.Require(Spi.Transport == SpiTransport.Spidev || Spi.ChipSelect is not null, "spi.chipSelect", "is missing; an ADAR1000 needs it");
+        problems.Require(
+            Spi.Transport == SpiTransport.Spidev || Spi.ChipSelect is not null, "spi.chipSelect", "is missing; an ADAR1000 needs it");
         problems.Require(
             ReadBack == Adar1000ReadBack.None || Spi.Transport != SpiTransport.Software || Spi.MisoLine is not null,
             "spi.misoLine",

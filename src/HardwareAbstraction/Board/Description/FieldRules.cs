@@ -28,7 +28,8 @@ internal static class FieldRules
             .ToLookup(entry => entry.Antenna, entry => entry.named);
         var onChips = board.Adar1000.SelectMany(group => group.Chips).SelectMany(chip => chip.Antennas).ToHashSet();
         var found = Enumerable.Range(0, size.Antennas).SelectMany(antenna =>
-            CheckAntenna(board, size, [.. fields[antenna]], onChips.Contains(antenna), fixedSubarrays).Select(problem => (antenna, problem)));
+            CheckAntenna(board, size, [.. fields[antenna]], onChips.Contains(antenna), fixedSubarrays)
+                .Select(problem => (antenna, problem)));
 
         // One slip in a field is the same slip for all its antennas.
         foreach (var same in found.GroupBy(entry => entry.problem, entry => entry.antenna))
@@ -50,7 +51,9 @@ internal static class FieldRules
         var widest = Enumerable.Range(0, book.Count).MaxBy(book.SwitchWord);
         var (bits, room) = (BitsOf(book.SwitchWord(widest)), WordBits(board, antennas));
         problems.Require(
-            bits <= room, "", $"the switch word of state '{book.States[widest].Name}' has {bits} bits, and board '{board.Name}' has room for {room}");
+            bits <= room,
+            "",
+            $"the switch word of state '{book.States[widest].Name}' has {bits} bits, and board '{board.Name}' has room for {room}");
     }
 
     public static int BitsOf(UInt128 value) => FieldDescription.MaxWordBits - (int)UInt128.LeadingZeroCount(value);
@@ -91,14 +94,16 @@ internal static class FieldRules
 
             if (first < 0 || first + width > owners.Length)
             {
-                return $"puts antenna {antenna} on outputs {first} to {first + width - 1}, and {chain.Chips} chip(s) have only 0 to {owners.Length - 1}";
+                return $"puts antenna {antenna} on outputs {first} to {first + width - 1}, "
+                    + $"and {chain.Chips} chip(s) have only 0 to {owners.Length - 1}";
             }
 
             for (var output = first; output < first + width; output++)
             {
                 if (owners[output] is { } owner)
                 {
-                    return $"overlaps fields[{owner.Field}]: output {output} would serve both its antenna {antenna} and antenna {owner.Antenna} there";
+                    return $"overlaps fields[{owner.Field}]: "
+                        + $"output {output} would serve both its antenna {antenna} and antenna {owner.Antenna} there";
                 }
 
                 owners[output] = (field, antenna);
@@ -126,7 +131,8 @@ internal static class FieldRules
                 foreach (var antenna in chip.Antennas)
                 {
                     var field = $"adar1000[{g}].chips[{c}].antennas";
-                    problems.Require(antenna < size.Antennas, field, $"lists antenna {antenna}, and the array has only 0 to {size.Antennas - 1}");
+                    problems.Require(
+                        antenna < size.Antennas, field, $"lists antenna {antenna}, and the array has only 0 to {size.Antennas - 1}");
                     problems.Require(served.Add(antenna), field, $"lists antenna {antenna}, which already has a channel");
                 }
             }
@@ -147,18 +153,27 @@ internal static class FieldRules
             "shiftChains",
             "has no 'chainBinary' or 'chainOneHot' field; add one, or set array.subarrays to 'fixed'");
         Require(binary == 0 || oneHot == 0, PathOf(FieldKind.ChainOneHot), "also has a 'chainBinary' field");
-        Require(binary == 0 || binary >= chainBits, PathOf(FieldKind.ChainBinary), $"has {binary} bit(s), and {size.Chains} chains need {chainBits}");
+        Require(
+            binary == 0 || binary >= chainBits,
+            PathOf(FieldKind.ChainBinary),
+            $"has {binary} bit(s), and {size.Chains} chains need {chainBits}");
         Require(oneHot == 0 || oneHot >= size.Chains, PathOf(FieldKind.ChainOneHot), $"has {oneHot} bit(s) for {size.Chains} chains");
         Require(phase > 0 || isOnChip, "shiftChains", "has no 'phase' field and no ADAR1000 channel");
         Require(phase == 0 || !isOnChip, PathOf(FieldKind.Phase), "also has an ADAR1000 channel");
         if (phase > 0 && board.PhaseCodes is { } codes)
         {
             var needed = BitOperations.Log2((uint)codes.Max()) + 1;
-            Require(phase >= needed && phase <= MaxCodeBits, PathOf(FieldKind.Phase), $"has {phase} bit(s), and phaseCodes need {needed} to {MaxCodeBits}");
+            Require(
+                phase >= needed && phase <= MaxCodeBits,
+                PathOf(FieldKind.Phase),
+                $"has {phase} bit(s), and phaseCodes need {needed} to {MaxCodeBits}");
         }
         else if (phase > 0)
         {
-            Require(phase == size.PhaseBits, PathOf(FieldKind.Phase), $"has {phase} bit(s), and array.phaseBits is {size.PhaseBits}; match them or give phaseCodes");
+            Require(
+                phase == size.PhaseBits,
+                PathOf(FieldKind.Phase),
+                $"has {phase} bit(s), and array.phaseBits is {size.PhaseBits}; match them or give phaseCodes");
         }
 
         return found;

@@ -54,7 +54,9 @@ internal sealed record ShiftChainDescription : IValidated
         problems.Require(!string.IsNullOrWhiteSpace(Name), "name", "must not be empty");
         problems.Require(Fields.Count > 0, "fields", "needs at least one field");
         problems.Require(
-            !ReadBack || Spi.Transport != SpiTransport.Software || Spi.MisoLine is not null, "spi.misoLine", "is missing; read-back needs it");
+            !ReadBack || Spi.Transport != SpiTransport.Software || Spi.MisoLine is not null,
+            "spi.misoLine",
+            "is missing; read-back needs it");
     }
 }
 
@@ -105,5 +107,6 @@ internal sealed record FieldDescription : IValidated
         .Select(index => (FirstAntenna + index, Offset + (index * (Stride ?? Width))));
 
     public void Validate(Problems problems) =>
-        problems.Require(FirstBit + Width <= MaxWordBits, "width", $"reaches bit {FirstBit + Width - 1}, and a value has at most {MaxWordBits} bits");
+        problems.Require(
+            FirstBit + Width <= MaxWordBits, "width", $"reaches bit {FirstBit + Width - 1}, and a value has at most {MaxWordBits} bits");
 }

@@ -21,7 +21,8 @@ internal sealed record SpiDescription : IValidated
     [Range(0, 32767)]
     public int Bus { get; init; }
 
-    [Description("For spidev, the C of /dev/spidevB.C, which is 0 if unset. Otherwise the active-low line that selects the device, if any.")]
+    [Description("For spidev, the C of /dev/spidevB.C, which is 0 if unset. "
+        + "Otherwise the active-low line that selects the device, if any.")]
     [Range(0, 1023)]
     public int? ChipSelect { get; init; }
 
@@ -71,7 +72,8 @@ internal sealed record SpiDescription : IValidated
         }
         else
         {
-            problems.Require((ClockLine ?? MosiLine ?? MisoLine) is null, "transport", "must be 'software' where clock or data lines are given");
+            problems.Require(
+                (ClockLine ?? MosiLine ?? MisoLine) is null, "transport", "must be 'software' where clock or data lines are given");
         }
 
         if (Transport == SpiTransport.Ft232h)

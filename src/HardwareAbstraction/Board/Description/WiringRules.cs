@@ -15,18 +15,23 @@ internal static class WiringRules
         var lines = new Dictionary<int, (string Field, string Use)>();
         foreach (var (field, line, use) in Lines(board))
         {
-            var first = lines.TryAdd(line, (field, use)) ? (field, use) : lines[line];
-            problems.Require(first.Item2 == use, field, $"line {line} is already {first.Item1}, as {first.Item2}");
+            lines.TryAdd(line, (field, use));
+            problems.Require(lines[line].Use == use, field, $"line {line} is already {lines[line].Field}, as {lines[line].Use}");
             problems.Require(
-                !isFt232h || line is >= FirstFt232hLine and <= LastFt232hLine, field, $"must be from 3 (D3) to 15 (C7) on an FT232H, not {line}");
+                !isFt232h || line is >= FirstFt232hLine and <= LastFt232hLine,
+                field,
+                $"must be from 3 (D3) to 15 (C7) on an FT232H, not {line}");
         }
 
         var devices = board.SpiDevices().ToList();
         foreach (var (index, (field, spi)) in devices.Index())
         {
             problems.Require(
-                spi.Transport == SpiTransport.Ft232h == isFt232h, $"{field}.transport", "and gpioLibrary must both be 'ft232h', or neither");
-            problems.Require(!isFt232h || spi.ClockHz == devices[0].Spi.ClockHz, $"{field}.clockHz", "must be the same for all devices on an FT232H");
+                (spi.Transport == SpiTransport.Ft232h) == isFt232h,
+                $"{field}.transport",
+                "and gpioLibrary must both be 'ft232h', or neither");
+            problems.Require(
+                !isFt232h || spi.ClockHz == devices[0].Spi.ClockHz, $"{field}.clockHz", "must be the same for all devices on an FT232H");
             var (rival, _) = devices.Take(index).FirstOrDefault(other => Collide(spi, other.Spi));
             problems.Require(rival is null, field, $"would hear what is sent to {rival}; give each a bus or a chip select of its own");
         }
@@ -34,12 +39,15 @@ internal static class WiringRules
         foreach (var (index, chain) in board.ShiftChains.Index())
         {
             problems.Require(
-                board.ShiftChains.Take(index).All(other => other.Name != chain.Name), $"shiftChains[{index}].name", $"'{chain.Name}' is taken");
+                board.ShiftChains.Take(index).All(other => other.Name != chain.Name),
+                $"shiftChains[{index}].name",
+                $"'{chain.Name}' is taken");
         }
 
         foreach (var (index, group) in board.Adar1000.Index())
         {
-            problems.Require(!group.DirectionFromPin || board.Transmit is not null, $"adar1000[{index}].directionFromPin", "needs a transmit line");
+            problems.Require(
+                !group.DirectionFromPin || board.Transmit is not null, $"adar1000[{index}].directionFromPin", "needs a transmit line");
         }
     }
 
@@ -54,9 +62,12 @@ internal static class WiringRules
             ("outputEnable.line", board.OutputEnable.Line, "the output enable"),
             ("transmit.line", board.Transmit?.Line, "the transmit line"),
             ("heartbeat.line", board.Heartbeat?.Line, "the heartbeat"),
-            .. board.ShiftChains.Select((chain, index) =>
-                ($"shiftChains[{index}].latch.line", (int?)chain.Latch.Line, $"an active-{(chain.Latch.ActiveLow ? "low" : "high")} latch")),
         ];
+        foreach (var (index, latch) in board.ShiftChains.Select(chain => chain.Latch).Index())
+        {
+            lines.Add(($"shiftChains[{index}].latch.line", latch.Line, $"an active-{(latch.ActiveLow ? "low" : "high")} latch"));
+        }
+
         foreach (var (field, spi) in board.SpiDevices().Where(device => device.Spi.Transport != SpiTransport.Spidev))
         {
             lines.Add(($"{field}.clockLine", spi.ClockLine, "a clock"));

@@ -2,7 +2,9 @@ using BsController.Model;
 
 namespace BsController.HardwareAbstraction;
 
-/// <summary>The front end of any described board. A commit sends what changed, verifies all of it, and only then latches any of it.</summary>
+/// <summary>
+/// The front end of any described board. A commit sends what changed, verifies all of it, and only then latches any of it.
+/// </summary>
 internal sealed class BoardDriver : IFrontEnd
 {
     private readonly IBoardPorts ports;
@@ -43,7 +45,8 @@ internal sealed class BoardDriver : IFrontEnd
         isReady = new bool[parts.Length];
         antennas = size.Antennas;
         settleTicks = (long)Math.Ceiling(board.SettleUs * 1e-6 * time.TimestampFrequency);
-        Timing = new(CommitSeconds(part => part is not ShiftChain chain || chain.Description.Fields.Any(IsAnalog)), CommitSeconds(_ => true));
+        Timing = new(
+            CommitSeconds(part => part is not ShiftChain chain || chain.Description.Fields.Any(IsAnalog)), CommitSeconds(_ => true));
 
         static bool IsAnalog(FieldDescription field) => field.Kind != FieldKind.Pattern;
     }

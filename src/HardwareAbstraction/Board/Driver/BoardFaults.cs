@@ -13,7 +13,10 @@ internal static class BoardFaults
     public static bool IsDeviceError(Exception error) => error is not OutOfMemoryException;
 
     public static Fault Spi(string owner, SpiDescription spi, Exception error) =>
-        new("spi-error", $"The transfer to {owner} on {spi.DeviceName} failed: {Sentence(error.Message)}", $"Check the device. {RunSelfTest}");
+        new(
+            "spi-error",
+            $"The transfer to {owner} on {spi.DeviceName} failed: {Sentence(error.Message)}",
+            $"Check the device. {RunSelfTest}");
 
     public static Fault Line(string role, int line, string reason) =>
         new("gpio-error", $"Writing the {role} line, {line}, failed: {Sentence(reason)}", $"Check the line for a short. {RunSelfTest}");
@@ -37,7 +40,9 @@ internal static class BoardFaults
         "Check the board's power, each link from QH' to SER, and the wire from the last QH' to MISO.");
 
     public static Fault ReadBackMismatch(string owner, string where) => new(
-        "read-back-mismatch", $"What {owner} read back differs from what was sent, {where}.", $"Check its wiring, or lower spi.clockHz. {RunSelfTest}");
+        "read-back-mismatch",
+        $"What {owner} read back differs from what was sent, {where}.",
+        $"Check its wiring, or lower spi.clockHz. {RunSelfTest}");
 
     private static string Sentence(string text) => $"{text.ReplaceLineEndings(" ").TrimEnd('.', ' ')}.";
 }

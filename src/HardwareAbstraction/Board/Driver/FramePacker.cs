@@ -6,7 +6,8 @@ namespace BsController.HardwareAbstraction;
 /// <param name="Output">Its lowest output.</param>
 internal readonly record struct FieldPlace(FieldDescription Field, int Antenna, int Output)
 {
-    public int OutputOf(int bit) => Output + (Field.BitOrder == BitOrder.LsbFirst ? bit - Field.FirstBit : Field.FirstBit + Field.Width - 1 - bit);
+    public int OutputOf(int bit) =>
+        Output + (Field.BitOrder == BitOrder.LsbFirst ? bit - Field.FirstBit : Field.FirstBit + Field.Width - 1 - bit);
 }
 
 /// <summary>Turns a state into the bytes of one chain, in the order sent: the farthest chip first, QH in the top bit.</summary>
@@ -22,7 +23,8 @@ internal sealed class FramePacker
     public FramePacker(BoardDescription board, ShiftChainDescription chain, int antennas)
     {
         (phaseCodes, safeWord) = (board.PhaseCodes?.ToArray(), board.ParseSafeWord() ?? 0);
-        places = [.. chain.Fields.SelectMany(field => field.Places(antennas).Select(place => new FieldPlace(field, place.Antenna, place.Output)))];
+        places = [.. chain.Fields.SelectMany(field =>
+            field.Places(antennas).Select(place => new FieldPlace(field, place.Antenna, place.Output)))];
         blank = new byte[chain.Chips];
         Array.Fill(blank, chain.PaddingHigh ? byte.MaxValue : byte.MinValue);
         foreach (var place in places.Where(place => place.Field.Inverted != chain.PaddingHigh))

@@ -35,11 +35,13 @@ internal sealed class SelfTest(BoardDriver driver, TimeProvider time, Action<Wal
         try
         {
             var startFault = driver.Start();
-            results.AddRange(driver.PhaseShifters.SelectMany(group => group.Description.Chips.Select(chip => CheckScratchpad(group, chip.Address))));
+            results.AddRange(
+                driver.PhaseShifters.SelectMany(group => group.Description.Chips.Select(chip => CheckScratchpad(group, chip.Address))));
             results.Add(CheckResult.Of("safe word", startFault, "sent to every device, with the outputs off"));
             if (startFault is null)
             {
-                results.AddRange(driver.Chains.SelectMany(chain => chain.Description.Fields.Select((_, index) => Walk(chain, index, cancellation))));
+                results.AddRange(
+                    driver.Chains.SelectMany(chain => chain.Description.Fields.Select((_, index) => Walk(chain, index, cancellation))));
                 results.Add(MeasureBusTime(cancellation));
             }
         }
@@ -97,8 +99,14 @@ internal sealed class SelfTest(BoardDriver driver, TimeProvider time, Action<Wal
         }
 
         var safeFault = driver.MakeSafe();
-        var detail = chain.Description.ReadBack ? $"{steps} bits shifted, read back and latched" : $"{steps} bits shifted and latched; {NoReadBack}";
-        return CheckResult.Of($"walk of '{chain.Description.Name}' fields[{index}], {field.KindName}", fault ?? safeFault, detail, chain.Description.ReadBack);
+        var detail = chain.Description.ReadBack
+            ? $"{steps} bits shifted, read back and latched"
+            : $"{steps} bits shifted and latched; {NoReadBack}";
+        return CheckResult.Of(
+            $"walk of '{chain.Description.Name}' fields[{index}], {field.KindName}",
+            fault ?? safeFault,
+            detail,
+            chain.Description.ReadBack);
     }
 
     /// <summary>Has every device sent anew, with the outputs and the phase shifters' channels off.</summary>
@@ -129,7 +137,8 @@ internal sealed class SelfTest(BoardDriver driver, TimeProvider time, Action<Wal
 
         MeasuredSeconds = seconds.Order().ElementAt(TimedCommits / 2);
         var timing = driver.Timing;
-        return new("bus time", CheckOutcome.Passed, $"a full commit took {MeasuredSeconds * 1e6:F0} µs with settling; the description gives "
-            + $"{timing.FullSeconds * 1e6:F0} µs, and {timing.AnalogSeconds * 1e6:F0} µs without patterns");
+        var detail = $"a full commit took {MeasuredSeconds * 1e6:F0} µs with settling; "
+            + $"the description gives {timing.FullSeconds * 1e6:F0} µs, and {timing.AnalogSeconds * 1e6:F0} µs without patterns";
+        return new("bus time", CheckOutcome.Passed, detail);
     }
 }

@@ -20,7 +20,8 @@ internal sealed class ShiftChain : IBoardPart
     {
         (Description, LatchLine, Name) = (description, latch, $"shift chain '{description.Name}'");
         (Packer, link) = (new(board, description, antennas), new(ports, description.Spi, Name));
-        (sent, received, working) = (new byte[MarkerBytes + description.Chips], new byte[MarkerBytes + description.Chips], new byte[description.Chips]);
+        (sent, received, working) =
+            (new byte[MarkerBytes + description.Chips], new byte[MarkerBytes + description.Chips], new byte[description.Chips]);
         Marker.CopyTo(sent);
     }
 
@@ -69,7 +70,9 @@ internal sealed class ShiftChain : IBoardPart
 
     public void Forget() => isKnown = false;
 
-    /// <summary>Flushes the chain and times a marker through it, without latching. The length is null if the marker never came out whole.</summary>
+    /// <summary>
+    /// Flushes the chain and times a marker through it, without latching. The length is null if the marker never came out whole.
+    /// </summary>
     public Fault? MeasureLength(out int? bits)
     {
         // Far enough to find a chain that has twice the chips that it should.
@@ -85,7 +88,9 @@ internal sealed class ShiftChain : IBoardPart
         var (heard, marker) = (new BigInteger(echo.AsSpan(reach), true, true), new BigInteger(Marker, true, true));
         var trailing = heard.IsZero ? 0 : (int)BigInteger.TrailingZeroCount(heard);
         bits = heard >> trailing == marker ? (8 * reach) - trailing : null;
-        return heard.IsZero || !echo.AsSpan().ContainsAnyExcept(byte.MaxValue) ? BoardFaults.ReadBackStuck(Description, high: !heard.IsZero) : null;
+        return heard.IsZero || !echo.AsSpan().ContainsAnyExcept(byte.MaxValue)
+            ? BoardFaults.ReadBackStuck(Description, high: !heard.IsZero)
+            : null;
     }
 
     public void Dispose() => link.Dispose();

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace BsController.HardwareAbstraction;
 
-/// <summary>A device node opened by hand, for what System.Device.Gpio does not offer: the reason for a refusal, a lock, and a chip's label.</summary>
+/// <summary>
+/// A device node opened by hand, for what System.Device.Gpio does not offer: the reason for a refusal, a lock, and a chip's label.
+/// </summary>
 internal sealed partial class DeviceFile : IDisposable
 {
     public const int NoSuchFile = 2;

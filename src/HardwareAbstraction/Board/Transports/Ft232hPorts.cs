@@ -16,13 +16,17 @@ internal sealed class Ft232hPorts(Ft232HDevice bridge, GpioController gpio) : IB
     /// <exception cref="DeviceException">The library or the bridge is missing.</exception>
     public static Ft232hPorts Open(string serialNumber)
     {
-        const string Remedy = "Check the cable, unload the kernel's ftdi_sio driver, give this user access to the USB device, and stop any other owner.";
+        const string Remedy =
+            "Check the cable, unload the kernel's ftdi_sio driver, give this user access to the USB device, and stop any other owner.";
         try
         {
             var bridges = Ft232HDevice.GetFt232H();
-            var present = bridges.Count == 0 ? "none is in sight" : $"in sight: {string.Join(", ", bridges.Select(found => $"'{found.SerialNumber}'"))}";
+            var present = bridges.Count == 0
+                ? "none is in sight"
+                : $"in sight: {string.Join(", ", bridges.Select(found => $"'{found.SerialNumber}'"))}";
             var bridge = bridges.Find(found => found.SerialNumber == serialNumber)
-                ?? throw new DeviceException(new("ft232h-missing", $"No FT232H has the serial number '{serialNumber}'; {present}.", Remedy));
+                ?? throw new DeviceException(
+                    new("ft232h-missing", $"No FT232H has the serial number '{serialNumber}'; {present}.", Remedy));
             return new(bridge, bridge.CreateGpioController());
         }
         catch (DllNotFoundException error)

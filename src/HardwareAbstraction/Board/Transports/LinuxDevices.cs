@@ -21,10 +21,14 @@ internal static class LinuxDevices
 
         file.Dispose();
         throw new DeviceException(new(
-            "board-busy", $"Another program owns the board: {path} is locked.", $"Stop the other bs-controller or bsctl; 'fuser -v {path}' names it."));
+            "board-busy",
+            $"Another program owns the board: {path} is locked.",
+            $"Stop the other bs-controller or bsctl; 'fuser -v {path}' names it."));
     }
 
-    /// <summary>The number of the chip with that label, or with that name where labels repeat. Numbers change between kernels; labels do not.</summary>
+    /// <summary>
+    /// The number of the chip with that label, or with that name where labels repeat. Numbers change between kernels; labels do not.
+    /// </summary>
     public static int FindGpioChip(string label)
     {
         var (chips, refusals) = (new Dictionary<string, (int Number, string Label)>(), new List<Fault>());
@@ -46,12 +50,17 @@ internal static class LinuxDevices
 
         var matches = chips.Where(chip => chip.Key == label || chip.Value.Label == label).ToList();
         var present = string.Join(", ", chips.Select(chip => $"'{chip.Value.Label}' ({chip.Key})"));
-        return matches.Count == 1 ? matches[0].Value.Number : throw new DeviceException(
-            matches.Count > 1 ? new("gpio-ambiguous", $"Several GPIO chips have the label '{label}'.", $"Set gpioChip to one's name: {present}.")
-            : refusals.Count > 0 ? refusals[0]
-            : new("gpio-missing", $"No GPIO chip has the label '{label}'.", chips.Count > 0
-                ? $"Set gpioChip to one of {present}."
-                : "This machine shows no /dev/gpiochip*; in a container, pass the device in."));
+        if (matches.Count == 1)
+        {
+            return matches[0].Value.Number;
+        }
+
+        var remedy = chips.Count > 0
+            ? $"Set gpioChip to the label or the name of one of these: {present}."
+            : "This machine shows no /dev/gpiochip*; in a container, pass the device in.";
+        throw new DeviceException(matches.Count > 1
+            ? new("gpio-ambiguous", $"Several GPIO chips have the label '{label}'.", remedy)
+            : refusals.FirstOrDefault() ?? new("gpio-missing", $"No GPIO chip has the label '{label}'.", remedy));
     }
 
     /// <summary>Settles which generation of libgpiod to use.</summary>
@@ -60,11 +69,17 @@ internal static class LinuxDevices
         : wanted != GpioLibrary.Libgpiod2 && NativeLibrary.TryLoad("libgpiod.so.2", out _) ? GpioLibrary.Libgpiod1
         : throw new DeviceException(new(
             "libgpiod-missing",
-            wanted == GpioLibrary.Auto ? "libgpiod is not installed." : $"libgpiod {(wanted == GpioLibrary.Libgpiod1 ? 1 : 2)} is not installed.",
-            "Install the package libgpiod2 (Debian 12, generation 1) or libgpiod3 (Debian 13, generation 2), and leave gpioLibrary at 'auto'."));
+            wanted == GpioLibrary.Auto
+                ? "libgpiod is not installed."
+                : $"libgpiod {(wanted == GpioLibrary.Libgpiod1 ? 1 : 2)} is not installed.",
+            "Install the package libgpiod2 (Debian 12, generation 1) or libgpiod3 (Debian 13, generation 2), "
+                + "and leave gpioLibrary at 'auto'."));
 
     private static Fault Refusal(string path, int error, string group) => error is DeviceFile.AccessDenied or DeviceFile.NotPermitted
-        ? new("permission-denied", $"User '{Environment.UserName}' may not open {path}.", "Add the user to the group that owns it, usually with "
-            + $"'sudo usermod -aG {group} {Environment.UserName}', and log in again or restart the service.")
+        ? new(
+            "permission-denied",
+            $"User '{Environment.UserName}' may not open {path}.",
+            $"Add the user to the group that owns it, usually with 'sudo usermod -aG {group} {Environment.UserName}', "
+                + "and log in again or restart the service.")
         : new("device-error", $"{path} cannot be opened: {Marshal.GetPInvokeErrorMessage(error)}.", "See what dmesg says about it.");
 }

@@ -21,7 +21,8 @@ internal sealed class LinuxPorts(GpioController gpio, GpioLibrary library, IRead
     {
         if (!OperatingSystem.IsLinux())
         {
-            throw new DeviceException(new("not-linux", "spidev and libgpiod exist only on Linux.", "Use an FT232H, or the simulated backend."));
+            throw new DeviceException(
+                new("not-linux", "spidev and libgpiod exist only on Linux.", "Use an FT232H, or the simulated backend."));
         }
 
         var claims = new List<DeviceFile>();
@@ -38,7 +39,8 @@ internal sealed class LinuxPorts(GpioController gpio, GpioLibrary library, IRead
         catch (Exception error) when (BoardFaults.IsDeviceError(error))
         {
             claims.ForEach(claim => claim.Dispose());
-            throw error as DeviceException ?? new(BoardFaults.Unopened($"GPIO chip '{board.GpioChip}'", error, "Check it with gpiodetect."), error);
+            throw error as DeviceException
+                ?? new(BoardFaults.Unopened($"GPIO chip '{board.GpioChip}'", error, "Check it with gpiodetect."), error);
         }
     }
 
@@ -58,7 +60,8 @@ internal sealed class LinuxPorts(GpioController gpio, GpioLibrary library, IRead
 
     public SpiDevice OpenSpi(SpiDescription spi) => spi.Transport == SpiTransport.Spidev
         ? SpiDevice.Create(new(spi.Bus, spi.ChipSelect ?? 0) { ClockFrequency = spi.ClockHz, Mode = SpiMode.Mode0 })
-        : new SoftwareSpi(spi.ClockLine!.Value, spi.MisoLine ?? NoLine, spi.MosiLine!.Value, spi.ChipSelect ?? NoLine, null, gpio, shouldDispose: false);
+        : new SoftwareSpi(
+            spi.ClockLine!.Value, spi.MisoLine ?? NoLine, spi.MosiLine!.Value, spi.ChipSelect ?? NoLine, null, gpio, shouldDispose: false);
 
     public void Pause(TimeSpan duration) => Thread.Sleep(duration);
 

@@ -48,7 +48,9 @@ internal sealed class OutputLine
         {
             // This overload goes straight to the driver. The one for a single line takes a lock and allocates.
             ports.Gpio.Write([new(line, level)]);
-            return !ports.HidesWriteErrors || ports.Gpio.Read(line) == level ? null : BoardFaults.Line(role, line, $"it did not go {level}");
+            return !ports.HidesWriteErrors || ports.Gpio.Read(line) == level
+                ? null
+                : BoardFaults.Line(role, line, $"it did not go {level}");
         }
         catch (Exception error) when (BoardFaults.IsDeviceError(error))
         {
