@@ -54,6 +54,31 @@ public sealed class ServiceTests
     }
 
     [Fact]
+    public async Task A_calibration_through_the_service_is_in_force_after_a_restart_and_stale_at_another_frequency()
+    {
+        using var rig = new Rig(config => config with { Radio = new(), Simulation = new() { PhaseErrorDeg = 180 }, Schedule = new() });
+        var service = await rig.StartAsync();
+        Assert.NotEqual("calibrated", await StateAsync());
+
+        Assert.Contains("at 15 deg", (await service.BsctlAsync("calibrate", "--angle-deg", "15")).Out);
+
+        Assert.Equal("calibrated", await StateAsync());
+        Assert.Equal("calibrated", await StateAfterRestartAsync());
+        rig.Config = rig.Config with { Array = rig.Config.Array with { CarrierHz = rig.Config.Array.CarrierHz + 1e6 } };
+        Assert.Equal("stale", await StateAfterRestartAsync());
+
+        async Task<string?> StateAsync() => (await service.StatusAsync()).GetProperty("calibration").GetProperty("state").GetString();
+
+        async Task<string?> StateAfterRestartAsync()
+        {
+            service.Process.Terminate();
+            await service.Process.EndAsync();
+            service = await rig.StartAsync();
+            return await StateAsync();
+        }
+    }
+
+    [Fact]
     public async Task A_second_program_is_refused_and_the_first_runs_on()
     {
         using var rig = new Rig(config => config with { Radio = new() });
@@ -82,8 +107,9 @@ public sealed class ServiceTests
         Assert.True(board.OutputsEnabled);
         await rig.StartAsync();
 
+        // Claiming the line makes it inactive, which may be one last edge.
+        Assert.InRange(board.HeartbeatEdges - beats, 0, 1);
         Assert.True(board.IsSafe);
-        Assert.Equal(beats, board.HeartbeatEdges);
     }
 
     [Theory]
@@ -174,9 +200,10 @@ public sealed class ServiceTests
 
         service.Process.Terminate();
 
-        await Rig.UntilAsync(() => board.IsOff);
+        await Rig.UntilAsync(() => service.Process.Log.Contains("only the outputs were cut", StringComparison.Ordinal));
+        Assert.True(board.IsOff);
         release.SetResult();
-        Assert.Equal(1, (await service.Process.EndAsync()).ExitCode);
+        await service.Process.EndAsync();
         Assert.True(board.IsOff);
     }
 

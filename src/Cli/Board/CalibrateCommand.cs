@@ -1,5 +1,6 @@
 using System.CommandLine;
 using BsController.Model;
+using BsController.Protos;
 using BsController.Setup;
 
 namespace BsController.Cli;
@@ -8,6 +9,7 @@ internal sealed class CalibrateCommand : Command
 {
     private const double WeakAntennaDb = -10;
     private readonly Terminal terminal;
+    private readonly ServerFlags server = new();
     private readonly Option<string> config = Flags.Config();
     private readonly Option<bool> json = Flags.Json();
     private readonly Option<double?> angle = Flags.Number(
@@ -24,19 +26,37 @@ internal sealed class CalibrateCommand : Command
     };
 
     public CalibrateCommand(Terminal terminal)
-        : base("calibrate", "Measures the gain and phase of each antenna and chain against a source at a known angle, and saves them.")
+        : base("calibrate", "Measure each antenna's and chain's gain and phase: through the running service, or with --config without it.")
     {
         this.terminal = terminal;
-        foreach (var option in (Option[])[config, angle, import, output, json])
+        foreach (var option in (Option[])[angle, .. server.Options, config, import, output, json])
         {
             Add(option);
         }
 
-        SetAction(async (parsed, cancellation) =>
+        SetAction(RunAsync);
+    }
+
+    private async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
+    {
+        if ((parsed.GetValue(config) ?? parsed.GetValue(import) ?? parsed.GetValue(output)) is null)
         {
-            var (file, path) = await Task.Run(() => RunOfflineAsync(parsed, cancellation), cancellation);
-            Print(file, path, parsed.GetValue(json));
-        });
+            await server.CallAsync(parsed, async client =>
+            {
+                var request = parsed.GetValue(angle) is { } angleDeg ? new() { AngleDeg = angleDeg } : new CalibrateRequest();
+                var result = await client.CalibrateAsync(request, cancellationToken: cancellation);
+                Print(JsonFile.Parse<CalibrationFile>(result.Path, result.Content), result.Path, parsed.GetValue(json));
+            });
+            return;
+        }
+
+        if (server.NamesServer(parsed))
+        {
+            throw new InputException("--config, --import and --out work without the service, so they take no --server.");
+        }
+
+        var (file, path) = await Task.Run(() => RunOfflineAsync(parsed, cancellation), cancellation);
+        Print(file, path, parsed.GetValue(json));
     }
 
     /// <summary>
@@ -44,10 +64,9 @@ internal sealed class CalibrateCommand : Command
     /// </summary>
     private async Task<(CalibrationFile File, string Path)> RunOfflineAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var station = ConfigFile.Load(parsed.GetValue(config));
+        var station = StateDirectory.Settle(ConfigFile.Load(parsed.GetValue(config)), parsed.GetValue(config));
         Flags.CheckWritable(output.Name, parsed.GetValue(output));
-        var path = Path.GetFullPath(parsed.GetValue(output) ?? Calibrator.PathFor(station, null)
-            ?? throw new InputException("Give --out, or set calibration.file."));
+        var path = Path.GetFullPath(parsed.GetValue(output) ?? Calibrator.PathFor(station, station.Service.StateDir)!);
         if (new[] { config, import }.Any(input => parsed.GetValue(input) is { Length: > 0 } read && Path.GetFullPath(read) == path))
         {
             throw new InputException($"The calibration would replace its own input, {path}. Give another --out.");

@@ -19,7 +19,7 @@ internal sealed class SelfTestCommand : System.CommandLine.Command
         600_000);
 
     public SelfTestCommand(Terminal terminal)
-        : base("selftest", "Checks a board while the service is stopped: chain lengths, each field, scratchpads and bus time.")
+        : base("selftest", "Check a board while the service is stopped: chain lengths, each field, scratchpads and bus time.")
     {
         this.terminal = terminal;
         foreach (var option in (Option[])[config, .. dryRun.Options, probeMs, json])

@@ -7,23 +7,18 @@ using BsController.Model;
 
 namespace BsController.Setup;
 
-/// <summary>A long measurement, which waits out a radio's passing faults and ends when its caller gives up.</summary>
-internal abstract class CalibrationJob(CancellationToken cancellation) : MaintenanceJob
+/// <summary>A long measurement, which waits out a radio's passing faults.</summary>
+internal abstract class CalibrationJob : MaintenanceJob
 {
     private const int MostRetries = 200;
     private int retries;
-
-    public sealed override Fault? Step(Devices devices, EngineSettings settings) =>
-        cancellation.IsCancellationRequested ? Stopped : Measure(devices, settings);
-
-    protected abstract Fault? Measure(Devices devices, EngineSettings settings);
 
     /// <summary>What a step returns after a device's fault: null while it is worth another try.</summary>
     protected Fault? Retry(Fault fault) => fault.Severity == FaultSeverity.Passing && ++retries <= MostRetries ? null : fault;
 }
 
 /// <summary>Listens to the source under one state of a survey per slot.</summary>
-internal sealed class UplinkJob(UplinkSurvey survey, int pilot, CancellationToken cancellation) : CalibrationJob(cancellation)
+internal sealed class UplinkJob(UplinkSurvey survey, int pilot) : CalibrationJob
 {
     // The estimator needs these to find the source's carrier and timing.
     private const int WarmUpCaptures = 100;
@@ -37,7 +32,7 @@ internal sealed class UplinkJob(UplinkSurvey survey, int pilot, CancellationToke
 
     public override bool IsComplete => next == survey.States.Length;
 
-    protected override Fault? Measure(Devices devices, EngineSettings settings)
+    public override Fault? Step(Devices devices, EngineSettings settings)
     {
         // Sending silence completes the slot, and so keeps up the heartbeat that the amplifiers may hang on.
         var state = survey.States[Math.Abs(next)];
@@ -73,8 +68,7 @@ internal sealed class DownlinkJob : CalibrationJob
     private int slotsOnAir;
     private bool isPointed;
 
-    public DownlinkJob(Station station, DownlinkSurvey survey, int pilot, IReferenceReceiver receiver, CancellationToken cancellation)
-        : base(cancellation)
+    public DownlinkJob(Station station, DownlinkSurvey survey, int pilot, IReferenceReceiver receiver)
     {
         var (size, settings, options) = (station.Layout.Size, station.Engine.Settings, station.Config.Calibration);
         (this.survey, this.receiver, loads) = (survey, receiver, new float[size.Chains]);
@@ -93,7 +87,7 @@ internal sealed class DownlinkJob : CalibrationJob
 
     public override bool IsComplete => next == signals.Length;
 
-    protected override Fault? Measure(Devices devices, EngineSettings settings)
+    public override Fault? Step(Devices devices, EngineSettings settings)
     {
         var (radiatedMw, chainMw) = WeightLimiter.Measure(signals[next], loads);
         if (radiatedMw > Decibels.ToPower(settings.Power.TransmitDbm) || chainMw > settings.Power.ChainLimitMw)

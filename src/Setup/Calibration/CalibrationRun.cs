@@ -60,7 +60,7 @@ internal sealed class CalibrationRun
         try
         {
             var survey = new UplinkSurvey(Station.Layout, pattern, random);
-            await runner.RunAsync(new UplinkJob(survey, pilot, cancellation), cancellation);
+            await runner.RunAsync(new UplinkJob(survey, pilot), cancellation);
             var signalDb = Decibels.FromPower(Math.Max(survey.SignalToNoise - 1, 1e-3));
             Require(
                 signalDb >= LeastSignalDb,
@@ -110,7 +110,7 @@ internal sealed class CalibrationRun
             ? new CommandReceiver(command, TimeSpan.FromSeconds(Options.ReceiverTimeoutSeconds), TimeProvider.System)
             : new SimulatedReceiver(Station.Simulator!, pilot, random.Fork());
         var survey = new DownlinkSurvey(Station.Layout, pattern, angleDeg, antennaGains);
-        var job = new DownlinkJob(Station, survey, pilot, receiver, cancellation);
+        var job = new DownlinkJob(Station, survey, pilot, receiver);
         await runner.RunAsync(job, cancellation);
         Require(
             Decibels.FromPower(survey.SignalToFloor(job.ReadingsMw)) >= LeastReadingDb,

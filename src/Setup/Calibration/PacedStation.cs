@@ -13,11 +13,12 @@ internal sealed class PacedStation(StationInputs inputs, TimeProvider time) : IC
     public Station Station { get; } = new(inputs, time);
 
     public Task RunAsync(Func<ControlEngine, Command> build, CancellationToken cancellation) =>
-        RunAsync(build(Station.Engine), () => true, cancellation);
+        RunAsync(build(Station.Engine), () => true);
 
     public async Task RunAsync(MaintenanceJob job, CancellationToken cancellation)
     {
-        await RunAsync(Command.Maintain(job), () => job.IsFinished, cancellation);
+        using var abandon = cancellation.Register(job.Abandon);
+        await RunAsync(Command.Maintain(job), () => job.IsFinished);
         cancellation.ThrowIfCancellationRequested();
         if (job.Failure is { } fault)
         {
@@ -31,7 +32,7 @@ internal sealed class PacedStation(StationInputs inputs, TimeProvider time) : IC
         Station.Dispose();
     }
 
-    private async Task RunAsync(Command command, Func<bool> isDone, CancellationToken cancellation)
+    private async Task RunAsync(Command command, Func<bool> isDone)
     {
         var watchdog = new Watchdog(Station.Engine, time);
         await using var timer = time.CreateTimer(_ => watchdog.Check(), null, WatchdogPeriod, WatchdogPeriod);
@@ -51,7 +52,7 @@ internal sealed class PacedStation(StationInputs inputs, TimeProvider time) : IC
                 var restMs = 1e3 * (Station.Engine.Settings.Schedule.SlotSeconds - time.GetElapsedTime(started).TotalSeconds);
                 Thread.Sleep((int)Math.Max(Math.Ceiling(restMs), 0));
             }
-            while (command.Refusal is null && !isDone() && !cancellation.IsCancellationRequested);
+            while (command.Refusal is null && !isDone());
         }
     }
 }

@@ -28,8 +28,7 @@ internal static class GeneratedBoard
             Name = Name,
             GpioChip = "emulated",
             OutputEnable = new() { Line = 2, ActiveLow = true },
-            Transmit = new() { Line = 3, ActiveLow = false },
-            Heartbeat = new() { Line = 4, ActiveLow = false },
+            Heartbeat = new() { Line = 3, ActiveLow = false },
             SettleUs = 1,
             ShiftChains =
             [

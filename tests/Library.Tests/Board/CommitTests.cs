@@ -185,6 +185,7 @@ public sealed class CommitTests
         using var bench = Bench.Started(Boards.Example(Boards.ShiftRegisters));
 
         // 16 + 18 bytes at 4 MHz, two transfers of 20 µs, two edges of 2 µs; then 5 µs to settle.
+        Assert.True(bench.Driver.Timing.SwitchesDirection);
         Assert.Equal(68 + 40 + 4 + 5, bench.Driver.Timing.AnalogSeconds * 1e6, 6);
         Assert.Equal((2 * (68 + 40 + 4)) + 5, bench.Driver.Timing.FullSeconds * 1e6, 6);
     }

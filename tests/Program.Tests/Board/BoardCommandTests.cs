@@ -59,6 +59,7 @@ public sealed class BoardCommandTests
     [InlineData("selftest --dry-run --chains 0,1", "takes 1 or 32 numbers")]
     [InlineData("selftest --dry-run --safe --patterns 1", "--safe: takes no")]
     [InlineData("calibrate --import gains.csv --out gains.csv", "its own input")]
+    [InlineData("calibrate --import gains.csv --server 127.0.0.1:1", "take no --server")]
     [InlineData("calibrate --angle-deg 90", "--angle-deg must be")]
     [InlineData("calibrate --out /no/such/folder/file.json", "--out")]
     public async Task A_wrong_flag_is_named(string line, string cause)

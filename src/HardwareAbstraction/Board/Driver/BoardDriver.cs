@@ -46,7 +46,9 @@ internal sealed class BoardDriver : IFrontEnd
         antennas = size.Antennas;
         settleTicks = (long)Math.Ceiling(board.SettleUs * 1e-6 * time.TimestampFrequency);
         Timing = new(
-            CommitSeconds(part => part is not ShiftChain chain || chain.Description.Fields.Any(IsAnalog)), CommitSeconds(_ => true));
+            CommitSeconds(part => part is not ShiftChain chain || chain.Description.Fields.Any(IsAnalog)),
+            CommitSeconds(_ => true),
+            SwitchesDirection: board.Transmit is not null || phaseShifters.Length > 0);
 
         static bool IsAnalog(FieldDescription field) => field.Kind != FieldKind.Pattern;
     }
@@ -88,9 +90,9 @@ internal sealed class BoardDriver : IFrontEnd
 
     public Fault? SetTransmit(bool transmit)
     {
-        if (transmit == isTransmitting)
+        if (transmit == isTransmitting || !Timing.SwitchesDirection)
         {
-            return null;
+            return transmit ? Guard(gate.Refusal) : null;
         }
 
         var fault = gate.SetTransmit(transmit);
