@@ -12,6 +12,7 @@ public sealed class BringUpTests
     public async Task The_self_test_passes_with_the_outputs_off(string example)
     {
         using var rig = new Rig(config => Rig.IsReal ? config : config with { Schedule = new() }, example);
+        Assert.SkipWhen(rig.Config.FrontEnd.IsSimulated, "The rig file has no real board.");
 
         var run = await rig.Run("bsctl", "selftest", "--json").EndAsync();
 

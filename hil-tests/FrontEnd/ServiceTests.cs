@@ -82,6 +82,7 @@ public sealed class ServiceTests
     public async Task A_second_program_is_refused_and_the_first_runs_on()
     {
         using var rig = new Rig(config => config with { Radio = new() });
+        Assert.SkipWhen(rig.Config.FrontEnd.IsSimulated, "The rig file has no real board.");
         var service = await rig.StartAsync();
         await service.BsctlAsync("start");
 

@@ -38,7 +38,7 @@ internal sealed class Rig : IDisposable
         var config = IsReal ? JsonFile.Read<StationConfig>(RealRig!) : Virtual(example);
         folder = new();
 
-        // No test may replace a lab's calibration.
+        // No test may replace a lab's calibration, go on the air unasked, or need its tokens.
         var calibration = folder.PathOf("calibration.json");
         if (File.Exists(config.Calibration.File))
         {
@@ -48,7 +48,8 @@ internal sealed class Rig : IDisposable
         config = config with
         {
             Calibration = config.Calibration with { File = calibration },
-            Control = config.Control with { StartRunning = null },
+            Control = config.Control with { StartRunning = IsReal ? false : null },
+            Service = config.Service with { AccessDir = null },
         };
         Config = ConfigFile.Check(configure?.Invoke(config) ?? config);
         if (compiler is not null)
