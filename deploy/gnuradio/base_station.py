@@ -17,6 +17,7 @@ from stamper import Stamper, Time, later
 # Frames that wait for a slow controller before the sink drops them.
 MOST_QUEUED_FRAMES = 256
 BUFFER_S = 1e-3
+USUAL_BUFFER_BYTES = 1 << 16
 
 
 class BaseStation(gr.top_block):
@@ -76,9 +77,10 @@ class BaseStation(gr.top_block):
     def _shorten(self, block: Any, samples_per_item: int) -> None:
         least = 4 * (self._options.subcarriers + self._options.cyclic_prefix)
         items = max(BUFFER_S * self._options.sample_rate, least) / samples_per_item
-        # A buffer is whole pages, and GNU Radio warns of any other size.
-        step = mmap.PAGESIZE // math.gcd(mmap.PAGESIZE, block.output_signature().sizeof_stream_item(0))
-        block.set_max_output_buffer(math.ceil(items / step) * step)
+        # A buffer is whole pages and no longer than usual, and GNU Radio warns of any other size.
+        item_bytes = block.output_signature().sizeof_stream_item(0)
+        step = mmap.PAGESIZE // math.gcd(mmap.PAGESIZE, item_bytes)
+        block.set_max_output_buffer(math.ceil(min(items, max(USUAL_BUFFER_BYTES / item_bytes, 4)) / step) * step)
 
     def _open_symbols(self) -> list[Port]:
         options = self._options

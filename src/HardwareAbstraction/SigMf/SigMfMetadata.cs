@@ -62,8 +62,13 @@ internal sealed class SigMfMetadata
     public bool IsCutShort { get; }
 
     /// <summary>Null for another program's recording.</summary>
-    public string? OwnExtensionVersion => Global.List("core:extensions")
-        .Where(extension => extension.Text("name") == OwnExtension).Select(extension => extension.Text("version") ?? "").FirstOrDefault();
+    public string? OwnExtensionVersion => Extensions.FirstOrDefault(extension => extension.Name == OwnExtension).Version;
+
+    // Before SigMF 1.0 they were an object, from each name to a version or the word "optional".
+    private IEnumerable<(string? Name, string Version, bool IsOptional)> Extensions =>
+        Global.Field("core:extensions") is { ValueKind: JsonValueKind.Object } old
+            ? old.EnumerateObject().Select(entry => ((string?)entry.Name, $"{entry.Value}", $"{entry.Value}" == "optional"))
+            : Global.List("core:extensions").Select(entry => (entry.Text("name"), entry.Text("version") ?? "", entry.Flag("optional")));
 
     public JsonDocument ParseSegment(int index) => JsonDocument.Parse(json[segments[index].Json]);
 
@@ -146,12 +151,11 @@ internal sealed class SigMfMetadata
             throw new InvalidDataException($"core:version is '{version}', and this program reads SigMF 1");
         }
 
-        foreach (var extension in Global.List("core:extensions"))
+        foreach (var (name, _, isOptional) in Extensions)
         {
-            if (extension.Text("name") != OwnExtension && !extension.Flag("optional"))
+            if (name != OwnExtension && !isOptional)
             {
-                throw new InvalidDataException(
-                    $"it cannot be read without the extension '{extension.Text("name")}', which is unknown here");
+                throw new InvalidDataException($"it cannot be read without the extension '{name}', which is unknown here");
             }
         }
     }

@@ -24,8 +24,10 @@ internal sealed record CaptureSummary(
             .Where(jump => jump != 0).ToList();
         var hashMatches = recording.MatchesHash();
         var levels = Measure(recording, cancellation);
+        var station = DescribeStation(recording, out var unreadable, cancellation);
         (bool Applies, string Text)[] warnings =
         [
+            (unreadable is not null, $"It cannot be replayed: {unreadable}."),
             (!recording.HasData, "This is metadata only."),
             (hashMatches == false, "The samples do not have the hash in core:sha512, so they were changed or cut short."),
             (recording.SpareBytes > 0, $"The last {recording.SpareBytes} byte(s) make no whole sample."),
@@ -39,8 +41,7 @@ internal sealed record CaptureSummary(
             recording.Samples, recording.Samples / metadata.SampleRateHz,
             first?.RootElement.Number("core:frequency"), first?.RootElement.Text("core:datetime"), metadata.Global.Text("core:description"),
             metadata.Global.Text("core:recorder"), metadata.Segments.Count, metadata.Annotations, jumps.Count,
-            jumps.Sum(jump => Math.Max((double)jump, 0)), hashMatches, levels,
-            metadata.OwnExtensionVersion is null ? null : StationSummary.Of(new(recording), cancellation),
+            jumps.Sum(jump => Math.Max((double)jump, 0)), hashMatches, levels, station,
             [.. warnings.Where(warning => warning.Applies).Select(warning => warning.Text)]);
     }
 
@@ -55,6 +56,21 @@ internal sealed record CaptureSummary(
             var run = buffer.AsMemory(0, (int)Math.Min(length, samples - start) * channels);
             recording.Read(start, run.Span);
             yield return run;
+        }
+    }
+
+    /// <summary>Our extension is optional, so a recording whose fields are damaged or too new is still SigMF.</summary>
+    private static StationSummary? DescribeStation(SigMfRecording recording, out string? unreadable, CancellationToken cancellation)
+    {
+        unreadable = null;
+        try
+        {
+            return recording.Metadata.OwnExtensionVersion is null ? null : StationSummary.Of(new(recording), cancellation);
+        }
+        catch (InvalidDataException error)
+        {
+            unreadable = error.Message;
+            return null;
         }
     }
 

@@ -8,7 +8,7 @@ namespace BsController.Setup;
 /// <param name="StopReason">Null while it is active.</param>
 internal readonly record struct RecordingStatus(bool IsActive, string? Path, long Bytes, long Captures, long Dropped, string? StopReason);
 
-/// <summary>One recording from its start to its stop. Whatever the disk does ends the recording and goes no further.</summary>
+/// <summary>One recording from its start to its stop. Whatever goes wrong ends the recording and goes no further.</summary>
 internal sealed class RecordingRun(RecordingWriter writer)
 {
     public const string OnRequest = "stopped on request";
@@ -59,9 +59,9 @@ internal sealed class RecordingRun(RecordingWriter writer)
                 Publish();
             }
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error)
         {
-            End($"the disk took no more: {error.Message}");
+            End($"{(error is IOException ? "the disk took no more" : "it failed")}: {error.Message}");
         }
     }
 

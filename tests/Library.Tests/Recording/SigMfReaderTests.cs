@@ -113,6 +113,17 @@ public sealed class SigMfReaderTests : IDisposable
     public void What_is_wrong_is_named(string datatype, string global, string message) =>
         Assert.Contains(message, Refusal(folder.WriteRecording("a", Meta(datatype, global), 1)));
 
+    [Theory]
+    [InlineData("""{"antenna": "optional"}""", 0)]
+    [InlineData("""[{"name": "antenna", "version": "1.0.0", "optional": true}]""", 0)]
+    [InlineData("""[{"name": "bs_controller", "version": "2.0.0", "optional": true}]""", 1)]
+    public void An_optional_extension_never_stops_a_summary(string extensions, int warnings)
+    {
+        using var file = SigMfFile.Open(folder.WriteRecording("a", Meta("ri8", $", \"core:extensions\": {extensions}"), 1));
+        var summary = CaptureSummary.Of(file.Recordings[0], TestContext.Current.CancellationToken);
+        Assert.Equal((1, warnings), (summary.Samples, summary.Warnings.Count));
+    }
+
     [Fact]
     public void No_name_or_link_leads_out_of_the_folder()
     {

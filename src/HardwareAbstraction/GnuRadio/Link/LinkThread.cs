@@ -6,6 +6,7 @@ namespace BsController.HardwareAbstraction;
 internal sealed partial class LinkThread : IDisposable
 {
     private const uint NapMicroseconds = 100;
+    private const int PauseWhileLostMs = 5;
     private readonly Thread thread;
     private volatile bool isClosing;
 
@@ -45,9 +46,14 @@ internal sealed partial class LinkThread : IDisposable
             {
                 while (!isClosing)
                 {
-                    if (!link.Pump())
+                    var hadWork = link.Pump();
+                    if (!hadWork && link.Status.IsAnswering)
                     {
                         Nap();
+                    }
+                    else if (!hadWork)
+                    {
+                        Thread.Sleep(PauseWhileLostMs);
                     }
                 }
             }

@@ -220,7 +220,7 @@ internal sealed class RadioLink
         (Status.IsAnswering, Status.IsStreaming, Status.IsMeasured) = (isAnswering, isStreaming, delay.IsFull);
         (Status.DelaySeconds, Status.DrainSeconds) = (delay.MedianSeconds + drainSeconds, drainSeconds);
         (Status.Restarts, Status.Gaps, Status.StaleCaptures) = (restarts + stream.ClockResets, stream.Gaps, staleCaptures);
-        Status.ChannelWarnings = isStreaming ? monitor.Warnings : [];
+        Status.ChannelWarnings = isStreaming && stream.Trouble is null ? monitor.Warnings : [];
     }
 
     private double SecondsSince(long timestamp) => time.GetElapsedTime(timestamp).TotalSeconds;
