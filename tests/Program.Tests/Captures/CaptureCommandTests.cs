@@ -106,7 +106,8 @@ public sealed class CaptureCommandTests : IDisposable
     {
         // A limit on the size of files stands in for the disk. The runtime's own double mapping of code would meet it too.
         const string Limited = "trap '' XFSZ; ulimit -f 4000; DOTNET_EnableWriteXorExecute=0 exec dotnet \"$@\"";
-        var simulate = "simulate --drops 1 --super-frames 1 --frames 5 --slots 1000 --json --record".Split(' ').Append(folder.PathOf("full"));
+        var simulate = "simulate --drops 1 --super-frames 1 --frames 5 --slots 1000 --json --record".Split(' ')
+            .Append(folder.PathOf("full"));
         var output = await RunAsync(new(Needs.Program("sh"), ["-c", Limited, "sh", typeof(Cli.Bsctl).Assembly.Location, .. simulate]));
         Assert.Matches("(?s)sumRate.*the disk took no more", output);
 
