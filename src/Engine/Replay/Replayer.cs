@@ -94,7 +94,7 @@ internal sealed class Replayer(StationLayout layout, string? method = null, int?
         var isRetuned = !ReferenceEquals(record.Settings, recorded);
         if (frames > (isRetuned || superFrames > 0 ? 1 : MostEmptyFrames))
         {
-            Note("Frames passed without any capture, and the recording does not show all that happened meanwhile.");
+            Note("Whole frames have no capture in the recording, so it does not show all that happened in them.");
         }
 
         for (var left = Math.Min(frames, MostEmptyFrames); left > 0; left--)

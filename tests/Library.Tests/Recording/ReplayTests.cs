@@ -108,7 +108,8 @@ public sealed class ReplayTests : IDisposable
         });
         var report = new Replay(path).Run();
         Assert.Equal((false, false), (report.Comparison!.Matches, report.Comparison.MustMatch));
-        Assert.Contains("Captures are missing", Assert.Single(report.Caveats));
+        Assert.Collection(
+            report.Caveats, first => Assert.StartsWith("Captures are missing", first), next => Assert.StartsWith("Whole frames", next));
         using var file = SigMfFile.Open(path);
         Assert.Equal(18, CaptureSummary.Of(file.Recordings[0], TestContext.Current.CancellationToken).Station!.Dropped);
     }
