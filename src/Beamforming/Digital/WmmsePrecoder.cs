@@ -8,9 +8,13 @@ namespace BsController.Beamforming;
 /// Weighted-MMSE ascent on the weighted sum rate, which counts as interference what the estimate's error lets leak between users.
 /// Where serving the best user alone is worth more, it does that.
 /// </summary>
-internal sealed class WmmsePrecoder(StationSize size) : IPrecoder
+/// <param name="iterations">Unset, as many as suit a slot.</param>
+internal sealed class WmmsePrecoder(StationSize size, int? iterations = null) : IPrecoder
 {
-    private const int Iterations = 4;
+    private const int Few = 4;
+
+    // An iteration costs the cube of the size or more, and the first ones bring most of the gain.
+    private readonly int iterations = iterations ?? (size.Chains <= Few ? 4 : 2);
     private readonly int chains = size.Chains;
     private readonly ServedUsers users = new(size);
     private readonly LaneBuffer channelStorage = new(size.Pilots * size.Chains);
@@ -42,9 +46,10 @@ internal sealed class WmmsePrecoder(StationSize size) : IPrecoder
             Clean(beams, channel);
             Start(channel, beams);
             var rate = Assess(channel, beams);
-            for (var iteration = 0; iteration < Iterations && users.Count > 1; iteration++)
+            for (var iteration = 0; iteration < iterations && users.Count > 1; iteration++)
             {
-                Aim(channel, beams);
+                // Among many users, one's own error is a small part of the whole.
+                Aim(channel, beams, sparesOwnError: users.Count <= Few);
                 Scale(beams, Vector<float>.One);
                 rate = Assess(channel, beams);
             }
@@ -105,7 +110,7 @@ internal sealed class WmmsePrecoder(StationSize size) : IPrecoder
             (caution[user], pull[user]) = (new(worths[user]), ComplexLanes.Real(Vector<float>.One));
         }
 
-        Aim(channel, beams);
+        Aim(channel, beams, sparesOwnError: false);
         for (var user = 0; user < users.Count; user++)
         {
             Scale(beams.Slice(user * chains, chains), new(worths[user]));
@@ -176,7 +181,8 @@ internal sealed class WmmsePrecoder(StationSize size) : IPrecoder
     }
 
     /// <summary>Solves for each beam against the users that it would disturb, through their estimates and their errors.</summary>
-    private void Aim(ReadOnlySpan<ComplexLanes> channel, Span<ComplexLanes> beams)
+    /// <param name="sparesOwnError">A user measures its own stream, so its own error does it no harm. Allowing for that takes a factorisation per user.</param>
+    private void Aim(ReadOnlySpan<ComplexLanes> channel, Span<ComplexLanes> beams, bool sparesOwnError)
     {
         Span<ComplexLanes> shared = sharedStorage.Span, system = systemStorage.Span;
         var loading = Vector<float>.Zero;
@@ -195,9 +201,12 @@ internal sealed class WmmsePrecoder(StationSize size) : IPrecoder
 
         for (var user = 0; user < users.Count; user++)
         {
-            // A user measures its own stream, so its own error does it no harm.
-            AddLower(shared, Filter(user), -caution[user] * errorPowers[user], system);
-            LaneCholesky.Factor(system, chains);
+            if (sparesOwnError || user == 0)
+            {
+                AddLower(shared, Filter(user), sparesOwnError ? -caution[user] * errorPowers[user] : Vector<float>.Zero, system);
+                LaneCholesky.Factor(system, chains);
+            }
+
             var beam = beams.Slice(user * chains, chains);
             for (var chain = 0; chain < beam.Length; chain++)
             {

@@ -3,54 +3,82 @@ using BsController.Model;
 
 namespace BsController.Beamforming;
 
-/// <summary>Notices that a user has joined, or that its rate or pilot power has left the range that fading explains.</summary>
+/// <summary>Notices that a user has joined or is back, that its rate has dropped, or that its pilots no longer fit its spectrum, by more than its fading explains.</summary>
 internal sealed class ChangeDetector
 {
     private const int FramesToSettle = 8;
-    private const double Step = 1.0 / 8;
     private const double Deviations = 5;
     private const double LeastRateDropShare = 0.25;
     private const double LeastRateDrop = 1;
-    private const double LeastPowerChangeDb = 4;
+    private const double LeastSurpriseDb = 4;
+    private const float SoundingSlack = 4;
+
+    // How much one slot's rate and pilot power vary under Rayleigh fading. A short frame's mean keeps much of that.
+    private const double FadingRate = 1.9;
+    private const double FadingDb = 4.3;
     private Trend rate;
-    private Trend powerDb;
+    private Trend surpriseDb;
     private bool wasPresent;
+    private int silentFrames;
 
-    /// <summary>The method has changed the state by a lot, so the past is no guide.</summary>
-    public void Restart() => (rate, powerDb) = (default, default);
+    /// <summary>After a redesign, past rates and silence are no guide. The spectrum predicts any state, so surprises still count.</summary>
+    public void NoteRedesign() => (rate, silentFrames) = (default, 0);
 
-    public bool HasChanged(Goal goal, FrameObservations frame, int pilot, int chains)
+    /// <param name="learner">As it stood before this frame.</param>
+    /// <param name="isSettled">Probing is over. While it lasts, finding a user or a path is no news.</param>
+    public bool HasChanged(Goal goal, FrameObservations frame, int pilot, SpectrumLearner learner, bool isSettled)
     {
         var (isPresent, hasJoined) = (goal.UserWeights[pilot] > 0, !wasPresent);
         wasPresent = isPresent;
-        if (!isPresent || hasJoined || frame.DataRuns.Length == 0)
+        if (!isPresent || hasJoined)
         {
-            Restart();
-            return isPresent && hasJoined;
+            (rate, surpriseDb, silentFrames) = (default, default, 0);
+            return isPresent;
         }
 
-        var run = frame.DataRuns[^1];
-        double power = 0;
-        for (var chain = 0; chain < chains; chain++)
+        if (frame.DataRuns.Length == 0)
         {
-            power += run.Products(pilot)[chain * (chains + 1)].Real / run.Captures;
+            return false;
         }
 
-        var (rateNow, powerNowDb) = (frame.MeanRate(pilot), Decibels.FromPower(power + float.Epsilon));
-        var hasChanged = rate.IsFar(rate.Mean - rateNow, Math.Max(LeastRateDrop, LeastRateDropShare * rate.Mean))
-            || powerDb.IsFar(Math.Abs(powerNowDb - powerDb.Mean), LeastPowerChangeDb);
-        (rate, powerDb) = hasChanged ? default : (rate.With(rateNow), powerDb.With(powerNowDb));
+        var isBack = silentFrames >= FramesToSettle && !frame.IsSilent(pilot);
+        silentFrames = frame.IsSilent(pilot) ? Math.Min(silentFrames + 1, FramesToSettle) : 0;
+        var (excessDb, shortfallDb) = learner.Surprise(frame.DataRuns[^1], pilot);
+        var (rateNow, surpriseNowDb) = (frame.MeanRate(pilot), Math.Max(excessDb, shortfallDb));
+        var leastDrop = Math.Max(Math.Max(LeastRateDrop, LeastRateDropShare * rate.Mean), Deviations * FadingRate / Math.Sqrt(frame.DataSlots));
+        var leastSurpriseDb = Math.Max(LeastSurpriseDb, Deviations * FadingDb / Math.Sqrt(frame.DataRuns[^1].Captures));
+        var hasChanged = rate.IsFar(rate.Mean - rateNow, leastDrop)
+            || surpriseDb.IsFar(surpriseNowDb - surpriseDb.Mean, leastSurpriseDb)
+            || (isSettled && (isBack || FindsNewPath(frame, pilot, learner)));
+        (rate, surpriseDb) = hasChanged ? default : (rate.With(rateNow), surpriseDb.With(surpriseNowDb));
         return hasChanged;
+    }
+
+    private static bool FindsNewPath(FrameObservations frame, int pilot, SpectrumLearner learner)
+    {
+        foreach (var sounding in frame.Soundings)
+        {
+            // Noise alone passes this about once in a million soundings.
+            var limitDb = Decibels.FromPower(2 + (13.0 / sounding.Channel.Columns));
+            if (learner.Surprise(sounding, pilot, SoundingSlack).ExcessDb > limitDb)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private readonly record struct Trend(int Frames, double Mean, double Variance)
     {
-        public bool IsFar(double distance, double least) => Frames >= FramesToSettle && distance > Math.Max(least, Deviations * Math.Sqrt(Variance));
+        public bool IsFar(double distance, double least) =>
+            Frames >= FramesToSettle && distance > Math.Max(least, Deviations * Math.Sqrt(Variance));
 
+        /// <summary>A plain average at first, then one that forgets.</summary>
         public Trend With(double value)
         {
-            var (step, error) = (Math.Max(Step, 1.0 / (Frames + 1)), value - Mean);
-            return new(Math.Min(Frames + 1, FramesToSettle), Mean + (step * error), Frames == 0 ? 0 : Variance + (step * ((error * error) - Variance)));
+            var (frames, error) = (Math.Min(Frames + 1, FramesToSettle), value - Mean);
+            return new(frames, Mean + (error / frames), Frames == 0 ? 0 : Variance + (((error * error) - Variance) / frames));
         }
     }
 }

@@ -15,9 +15,11 @@ internal sealed class ChannelDraws(ArrayManifold manifold, int mostDraws)
     private const double MostSnr = 3e5;
     private readonly StationSize size = manifold.Size;
     private readonly LaneBuffer draws = new(manifold.Size.Antennas * manifold.Patterns * manifold.Size.Pilots * ComplexLanes.Blocks(mostDraws));
-    private readonly LaneMatrix rayGains = new(MostRays + 1, mostDraws);
+    private readonly LaneMatrix rayGains = new(MostRays, mostDraws);
     private readonly LaneMatrix sum = new(1, mostDraws);
-    private readonly int[] rayAngles = new int[MostRays + 1];
+    private readonly LaneMatrix raySteering = new(manifold.Size.Antennas, MostRays);
+    private readonly LaneMatrix rayPatternGains = new(manifold.Patterns, MostRays);
+    private readonly LaneMatrix responses = new(1, MostRays);
 
     public int Users { get; private set; }
 
@@ -42,7 +44,7 @@ internal sealed class ChannelDraws(ArrayManifold manifold, int mostDraws)
             var pilot = goal.Users[user];
             ErrorLeak[user] = (float)(learner.ErrorPower[pilot] * snrPerGain * (Users - 1) / Users);
             var scale = snrPerGain / Users / (1 + ErrorLeak[user]);
-            var rays = PickRays(learner.Spectrum(pilot), ref scale, random);
+            PickRays(learner.Spectrum(pilot), ref scale, random);
             ErrorPower[user] = (float)(learner.ErrorPower[pilot] * scale);
             for (var antenna = 0; antenna < size.Antennas; antenna++)
             {
@@ -50,7 +52,7 @@ internal sealed class ChannelDraws(ArrayManifold manifold, int mostDraws)
                 {
                     if (onlyPatternsOf is null || onlyPatternsOf.Patterns[antenna] == pattern)
                     {
-                        AddUp(user, antenna, pattern, rays);
+                        AddUp(user, antenna, pattern);
                     }
                 }
             }
@@ -58,7 +60,7 @@ internal sealed class ChannelDraws(ArrayManifold manifold, int mostDraws)
     }
 
     /// <summary>Stands a few rays in for the spectrum: every strong angle as it is, and a fair sample of the weak ones.</summary>
-    private int PickRays(ReadOnlySpan<float> spectrum, ref double scale, SeededRandom random)
+    private void PickRays(ReadOnlySpan<float> spectrum, ref double scale, SeededRandom random)
     {
         double total = 0;
         foreach (var power in spectrum)
@@ -79,8 +81,9 @@ internal sealed class ChannelDraws(ArrayManifold manifold, int mostDraws)
             level *= taken / MostRays;
         }
 
+        rayGains.All.Clear();
         var (rays, credit) = (0, random.NextDouble());
-        for (var angle = 0; angle < spectrum.Length && rays < rayAngles.Length && level > 0; angle++)
+        for (var angle = 0; angle < spectrum.Length && rays < MostRays && level > 0; angle++)
         {
             credit += Math.Min(spectrum[angle] / level, 1);
             if (credit >= 1)
@@ -92,22 +95,29 @@ internal sealed class ChannelDraws(ArrayManifold manifold, int mostDraws)
                     gain = random.NextGaussianLanes() * amplitude;
                 }
 
-                rayAngles[rays++] = angle;
+                CopyColumn(manifold.Steering, angle, raySteering, rays);
+                CopyColumn(manifold.PatternGains, angle, rayPatternGains, rays++);
             }
         }
-
-        return rays;
     }
 
-    private void AddUp(int user, int antenna, int pattern, int rays)
+    private static void CopyColumn(LaneMatrix source, int column, LaneMatrix target, int targetColumn)
     {
-        var total = sum.Row(0)[..Blocks];
-        total.Clear();
-        for (var ray = 0; ray < rays; ray++)
+        for (var row = 0; row < source.Rows; row++)
         {
-            LaneAlgebra.AddScaled(total, rayGains.Row(ray), manifold.Response(antenna, pattern, rayAngles[ray]));
+            target[row, targetColumn] = source[row, column];
+        }
+    }
+
+    private void AddUp(int user, int antenna, int pattern)
+    {
+        Span<ComplexLanes> path = raySteering.Row(antenna), gain = rayPatternGains.Row(pattern), response = responses.Row(0), total = sum.Row(0)[..Blocks];
+        for (var i = 0; i < response.Length; i++)
+        {
+            response[i] = path[i] * gain[i];
         }
 
+        LaneAlgebra.Combine(response, rayGains, total);
         var target = At(antenna, pattern);
         for (var block = 0; block < total.Length; block++)
         {

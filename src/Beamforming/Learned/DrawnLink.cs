@@ -33,6 +33,7 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
     private readonly Sinusoid[] alone = new Sinusoid[manifold.Size.Pilots];
     private readonly float[] boosts = new float[manifold.Size.Pilots * MostTurns];
     private readonly Vector<float>[] totals = new Vector<float>[MostTurns];
+    private readonly Vector<float>[] blockRates = new Vector<float>[MostTurns];
     private int openChain;
 
     /// <summary>The most phases that <see cref="Score"/> takes at once.</summary>
@@ -158,6 +159,7 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
     public void Score(int antenna, int pattern, ReadOnlySpan<ComplexLanes> turns, Span<float> scores)
     {
         var (users, count) = (draws.Users, counts[openChain] + 1f);
+        var share = 1 / count;
         Span<ComplexLanes> added = draws.At(antenna, pattern), sum = Sum(openChain), known = solved.Span, allInverses = inverses.Span;
         SetBoosts(sum, added, turns);
         Array.Clear(totals);
@@ -168,11 +170,12 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
             var (mean, swing) = (new Vector<float>(count), default(ComplexLanes));
             for (var user = 0; user < users; user++)
             {
-                var (a, b, column) = (known[first + user], Dot(inverse.Slice(user * users, users), own), sum[first + user]);
+                ComplexLanes a = known[first + user], b = Dot(inverse.Slice(user * users, users), own), column = sum[first + user];
                 mean += (a.Re * column.Re) + (a.Im * column.Im) + (b.Re * own[user].Re) + (b.Im * own[user].Im);
                 swing = swing.PlusConjugate(b + b, column);
                 residuals[user] = Sinusoid.PowerOf(a, b);
-                alone[user] = ((Sinusoid.PowerOf(column, own[user]) * new Vector<float>(1 / count)).Plus(otherPowers[first + user]) * new Vector<float>(LoneGain(user))).Plus(Vector<float>.One);
+                var gain = new Vector<float>(LoneGain(user));
+                alone[user] = (Sinusoid.PowerOf(column, own[user]) * (gain * share)).Plus((otherPowers[first + user] * gain) + Vector<float>.One);
             }
 
             var pivot = new Sinusoid(mean, swing);
@@ -190,25 +193,43 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
         }
     }
 
-    private void AddRates(Sinusoid pivot, ReadOnlySpan<ComplexLanes> turns)
+    private void AddRates(in Sinusoid pivot, ReadOnlySpan<ComplexLanes> turns)
     {
-        var users = draws.Users;
-        ReadOnlySpan<Sinusoid> left = residuals.AsSpan(0, users), lone = alone.AsSpan(0, users);
-        ReadOnlySpan<float> worths = Priorities.AsSpan(0, users);
+        Span<Vector<float>> best = blockRates.AsSpan(0, turns.Length), sums = totals.AsSpan(0, turns.Length);
+        var (one, least) = (Vector<float>.One, pivot.Mean * 1e-7f);
+        for (var user = 0; user < draws.Users; user++)
+        {
+            var (residual, worth) = (residuals[user], new Vector<float>(Priorities[user]));
+            var boost = boosts.AsSpan(user * MostTurns, turns.Length);
+            for (var turn = 0; turn < turns.Length; turn++)
+            {
+                var sinr = (pivot.At(turns[turn]) / Vector.MaxNative(residual.At(turns[turn]), least)) - one;
+                var rate = FastLog.Base2(Vector.MaxNative(Vector.MultiplyAddEstimate(sinr, new(boost[turn]), one), one));
+                best[turn] = Vector.MultiplyAddEstimate(rate, worth, best[turn]);
+            }
+        }
+
+        var worst = best[0];
+        foreach (var rate in best)
+        {
+            worst = Vector.MinNative(worst, rate);
+        }
+
+        for (var user = 0; user < draws.Users; user++)
+        {
+            // A power swings to at most twice its mean, and mostly even that is no match for serving all.
+            var (power, worth) = (alone[user], new Vector<float>(Priorities[user]));
+            var mayWin = Vector.GreaterThanAny((FastLog.Base2(Vector.MaxNative(power.Mean, one)) + one) * worth, worst);
+            for (var turn = 0; mayWin && turn < turns.Length; turn++)
+            {
+                best[turn] = Vector.MaxNative(best[turn], FastLog.Base2(Vector.MaxNative(power.At(turns[turn]), one)) * worth);
+            }
+        }
+
         for (var turn = 0; turn < turns.Length; turn++)
         {
-            var (phasor, shared, best) = (turns[turn], Vector<float>.Zero, Vector<float>.Zero);
-            var whole = pivot.At(phasor);
-            var least = whole * 1e-7f;
-            ReadOnlySpan<float> boost = boosts.AsSpan(turn * users, users);
-            for (var user = 0; user < left.Length; user++)
-            {
-                var sinr = Vector.MaxNative((whole / Vector.MaxNative(left[user].At(phasor), least)) - Vector<float>.One, Vector<float>.Zero);
-                shared += FastLog.Base2(Vector.MultiplyAddEstimate(sinr, new(boost[user]), Vector<float>.One)) * worths[user];
-                best = Vector.MaxNative(best, FastLog.Base2(Vector.MaxNative(lone[user].At(phasor), Vector<float>.One)) * worths[user]);
-            }
-
-            totals[turn] += Vector.MaxNative(shared, best);
+            sums[turn] += best[turn];
+            best[turn] = Vector<float>.Zero;
         }
     }
 
@@ -228,13 +249,13 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
             for (var turn = 0; turn < turns.Length; turn++)
             {
                 var share = ErrorShare(user, (mean + (cos * turns[turn].Re[0]) + (sin * turns[turn].Im[0])) / (counts[openChain] + 1));
-                boosts[(turn * users) + user] = Boost(user, others + share, Math.Max(most, share));
+                boosts[(user * MostTurns) + turn] = Boost(user, others + share, float.MaxNative(most, share));
             }
         }
     }
 
     /// <summary>Where a user's channel on a chain is weaker than the noise, the prior knows it better than a pilot can, and little error is left.</summary>
-    private float ErrorShare(int user, float power) => Math.Max(power, 0) / (Math.Max(power, 0) + draws.ErrorPower[user] + float.Epsilon);
+    private float ErrorShare(int user, float power) => power > 0 ? power / (power + draws.ErrorPower[user]) : 0;
 
     private (float Sum, float Most) OtherErrorShares(int user, int exceptChain)
     {
@@ -253,6 +274,7 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
         (1 + draws.ErrorLeak[user]) / (1 + (draws.ErrorLeak[user] * (shareSum - mainShare) / Math.Max(size.Chains - 1, 1)));
 
     /// <summary>Alone, a user has all the power and no interference.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float LoneGain(int user) => draws.Users * (1 + draws.ErrorLeak[user]);
 
     private float Mean(Vector<float> total) => Vector.Sum(total) / (draws.Blocks * ComplexLanes.Width);

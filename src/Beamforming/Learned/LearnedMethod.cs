@@ -7,14 +7,8 @@ namespace BsController.Beamforming;
 [Method("learned", ProbesPatterns = true)]
 internal sealed class LearnedMethod : IMethod
 {
-    // Many starts climb on few draws; the best of them, and the present state, go on with more.
-    private const int Starts = 12;
-    private const int StartDraws = 64;
     private const int StartSweeps = 2;
-    private const int Finalists = 3;
     private const int FinalSweeps = 3;
-    private const int FrameDraws = 128;
-    private const int MostDraws = 256;
 
     // Counted in frames from the start, or from a change in the channel.
     private const int EagerFrames = 16;
@@ -25,6 +19,7 @@ internal sealed class LearnedMethod : IMethod
     private const double FirstMargin = 0.002;
     private const double LargestMargin = 0.03;
     private readonly MethodSetup setup;
+    private readonly SearchEffort effort;
     private readonly ArrayManifold manifold;
     private readonly SpectrumLearner learner;
     private readonly BeamPointer pointer;
@@ -33,33 +28,37 @@ internal sealed class LearnedMethod : IMethod
     private readonly ChangeDetector[] detectors;
     private readonly AnalogState[] candidates;
     private readonly double[] losses;
+    private readonly double[] objectives = new double[1 + StartSweeps + FinalSweeps];
     private bool hasObserved;
     private long framesSinceChange;
     private int redesignsSinceChange;
     private bool isRecovering;
+    private bool wasBeaten;
 
     public LearnedMethod(MethodSetup setup)
     {
-        this.setup = setup;
+        (this.setup, effort) = (setup, SearchEffort.For(setup.Size, setup.Book.Count));
         manifold = new(setup.Layout, setup.Book, setup.AntennaGains, setup.GridAngles);
         learner = new(manifold);
         pointer = new(setup.Layout, manifold, learner, setup.Random);
-        draws = new(manifold, MostDraws);
-        search = new(setup.Layout, manifold, draws, MostDraws);
+        draws = new(manifold, effort.MostDraws);
+        search = new(setup.Layout, manifold, draws, effort.MostDraws);
         detectors = [.. Enumerable.Range(0, setup.Size.Pilots).Select(_ => new ChangeDetector())];
-        candidates = [.. Enumerable.Range(0, Starts).Select(_ => new AnalogState(setup.Size.Antennas))];
-        losses = new double[Starts];
+        candidates = [.. Enumerable.Range(0, effort.Starts).Select(_ => new AnalogState(setup.Size.Antennas))];
+        losses = new double[effort.Starts];
         Precoder = new WmmsePrecoder(setup.Size);
     }
 
     public IPrecoder Precoder { get; }
 
+    public ReadOnlySpan<double> SuperFrameObjective => objectives;
+
     public bool Learn(Goal goal, FrameObservations frame)
     {
-        framesSinceChange++;
+        var isSettled = ++framesSinceChange > ProbingFrames;
         for (var pilot = 0; pilot < detectors.Length; pilot++)
         {
-            if (detectors[pilot].HasChanged(goal, frame, pilot, setup.Size.Chains) && hasObserved)
+            if (detectors[pilot].HasChanged(goal, frame, pilot, learner, isSettled) && hasObserved)
             {
                 learner.Forget(pilot);
                 (framesSinceChange, redesignsSinceChange, isRecovering) = (0, 0, true);
@@ -95,29 +94,37 @@ internal sealed class LearnedMethod : IMethod
             return;
         }
 
-        draws.Draw(goal, learner, StartDraws, setup.Random);
-        var starts = goal.MayChangeAnalog ? Starts : 1;
+        draws.Draw(goal, learner, effort.StartDraws, setup.Random);
+        var starts = goal.MayChangeAnalog ? effort.Starts : 1;
+        Array.Fill(objectives, search.Evaluate(goal, state).Value);
         candidates[0].CopyFrom(state);
         for (var i = 1; i < starts; i++)
         {
             candidates[i].CopyFrom(state);
             pointer.PlanStart(goal, candidates[i], i, goal.MayChangePatterns);
-            losses[i] = -search.Climb(goal, candidates[i], goal.MayChangePatterns, StartSweeps);
+            losses[i] = -search.Climb(goal, candidates[i], goal.MayChangePatterns, StartSweeps, objectives.AsSpan(1, StartSweeps));
         }
 
         losses.AsSpan(1..starts).Sort(candidates.AsSpan(1..starts));
-        var finalists = candidates.AsSpan(0, Math.Min(Finalists, starts));
-        draws.Draw(goal, learner, MostDraws, setup.Random);
+        var finalists = candidates.AsSpan(0, Math.Min(effort.Finalists, starts));
+        draws.Draw(goal, learner, effort.MostDraws, setup.Random);
         foreach (var candidate in finalists)
         {
-            search.Climb(goal, candidate, goal.MayChangePatterns, FinalSweeps);
+            search.Climb(goal, candidate, goal.MayChangePatterns, FinalSweeps, objectives.AsSpan(^FinalSweeps));
         }
 
-        if (AdoptBest(goal, state, finalists, Math.Min(FirstMargin * Math.Pow(2, redesignsSinceChange++), LargestMargin), onlyPatternsOf: null))
+        var margin = Math.Min(FirstMargin * Math.Pow(2, redesignsSinceChange++), LargestMargin);
+        var (best, gain) = Judge(goal, state, finalists, onlyPatternsOf: null);
+
+        // Once the margin is at its largest, a narrow win may be the spectrum's own noise, and must happen twice in a row.
+        var isAdopted = gain > (margin < LargestMargin || wasBeaten ? margin : 2 * margin);
+        wasBeaten = gain > margin && !isAdopted;
+        if (isAdopted)
         {
+            state.CopyFrom(best);
             foreach (var detector in detectors)
             {
-                detector.Restart();
+                detector.NoteRedesign();
             }
         }
     }
@@ -127,10 +134,10 @@ internal sealed class LearnedMethod : IMethod
         var hasLearned = hasObserved && goal.Users.Length > 0;
         if (hasLearned && goal.MayChangeAnalog)
         {
-            draws.Draw(goal, learner, FrameDraws, setup.Random, plan.State);
+            draws.Draw(goal, learner, effort.FrameDraws, setup.Random, plan.State);
             candidates[0].CopyFrom(plan.State);
             search.Climb(goal, candidates[0], movesPatterns: false, sweeps: 1);
-            AdoptBest(goal, plan.State, candidates.AsSpan(0, 1), marginShare: 0, plan.State);
+            plan.State.CopyFrom(Judge(goal, plan.State, candidates.AsSpan(0, 1), plan.State).Best);
         }
 
         foreach (var sounding in plan.Soundings)
@@ -150,23 +157,22 @@ internal sealed class LearnedMethod : IMethod
     public void GetSpectrum(int pilot, Span<float> powerByDegree) => manifold.ToDegrees(learner.Spectrum(pilot), powerByDegree);
 
     /// <summary>Judges on fresh draws, since a candidate flatters itself on those that it climbed.</summary>
-    private bool AdoptBest(Goal goal, AnalogState state, ReadOnlySpan<AnalogState> rivals, double marginShare, AnalogState? onlyPatternsOf)
+    private (AnalogState Best, double RelativeGain) Judge(Goal goal, AnalogState state, ReadOnlySpan<AnalogState> rivals, AnalogState? onlyPatternsOf)
     {
         if (rivals.Length == 1 && rivals[0].IsSameAs(state))
         {
-            return false;
+            return (state, 0);
         }
 
-        draws.Draw(goal, learner, MostDraws, setup.Random, onlyPatternsOf);
+        draws.Draw(goal, learner, effort.MostDraws, setup.Random, onlyPatternsOf);
         var (value, scale) = search.Evaluate(goal, state);
-        var (best, bestValue) = (state, value + (marginShare * scale));
+        var (best, bestValue) = (state, value);
         foreach (var rival in rivals)
         {
             var rivalValue = search.Evaluate(goal, rival).Value;
             (best, bestValue) = rivalValue > bestValue ? (rival, rivalValue) : (best, bestValue);
         }
 
-        state.CopyFrom(best);
-        return best != state;
+        return (best, (bestValue - value) / scale);
     }
 }

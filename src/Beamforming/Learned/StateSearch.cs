@@ -13,6 +13,7 @@ internal sealed class StateSearch(StationLayout layout, ArrayManifold manifold, 
     private readonly ComplexLanes[] turns = new ComplexLanes[DrawnLink.MostTurns];
     private readonly float[] scores = new float[DrawnLink.MostTurns];
     private readonly int[] phaseOffsets = PhaseOffsets(layout.Size.PhaseSteps);
+    private int nextTrial;
 
     /// <summary>The objective on the present draws, and how much of it a small relative gain in every rate would be worth.</summary>
     public (double Value, double Scale) Evaluate(Goal goal, AnalogState state)
@@ -44,19 +45,26 @@ internal sealed class StateSearch(StationLayout layout, ArrayManifold manifold, 
     }
 
     /// <summary>Gives each antenna in turn its best choice, some times over. Returns the objective.</summary>
-    public double Climb(Goal goal, AnalogState state, bool movesPatterns, int sweeps)
+    /// <param name="bestBySweep">If given, each entry is raised to the objective after that sweep.</param>
+    public double Climb(Goal goal, AnalogState state, bool movesPatterns, int sweeps, Span<double> bestBySweep = default)
     {
+        var value = Evaluate(goal, state).Value;
         for (var (sweep, hasMoved) = (0, true); sweep < sweeps && hasMoved; sweep++)
         {
-            Evaluate(goal, state);
             hasMoved = false;
             for (var antenna = 0; antenna < size.Antennas; antenna++)
             {
                 hasMoved |= Improve(state, antenna, movesPatterns, goal.MayChangeAnalog);
             }
+
+            value = Evaluate(goal, state).Value;
+            for (var later = sweep; later < bestBySweep.Length; later++)
+            {
+                bestBySweep[later] = Math.Max(bestBySweep[later], value);
+            }
         }
 
-        return Evaluate(goal, state).Value;
+        return value;
     }
 
     private bool Improve(AnalogState state, int antenna, bool movesPatterns, bool movesAnalog)
@@ -76,9 +84,10 @@ internal sealed class StateSearch(StationLayout layout, ArrayManifold manifold, 
         {
             var chain = (byte)((present.Chain + chainStep) % size.Chains);
             link.Open(chain);
-            for (var patternStep = 0; patternStep < (movesPatterns ? manifold.Patterns : 1); patternStep++)
+            for (var trial = 0; trial < (movesPatterns ? Math.Min(manifold.Patterns, SearchEffort.MostPatternTrials) : 1); trial++)
             {
-                var pattern = (byte)((present.Pattern + patternStep) % manifold.Patterns);
+                // Of a large book each visit tries a few states, and the next visit others.
+                var pattern = (byte)(trial == 0 ? present.Pattern : (present.Pattern + 1 + ((nextTrial + trial) % (manifold.Patterns - 1))) % manifold.Patterns);
                 link.Score(antenna, pattern, turns.AsSpan(0, phases), scores);
                 for (var turn = 0; turn < phases; turn++)
                 {
@@ -87,6 +96,7 @@ internal sealed class StateSearch(StationLayout layout, ArrayManifold manifold, 
             }
         }
 
+        nextTrial = (nextTrial + SearchEffort.MostPatternTrials - 1) % Math.Max(manifold.Patterns - 1, 1);
         (state.Patterns[antenna], state.Chains[antenna], state.Phases[antenna]) = best;
         link.Connect(state, antenna, sign: 1);
         return best != present;

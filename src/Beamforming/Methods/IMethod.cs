@@ -12,6 +12,9 @@ internal interface IMethod
     /// <summary>The slot step. It runs on the slot thread, so it shares nothing mutable with the rest of the method.</summary>
     IPrecoder Precoder { get; }
 
+    /// <summary>Optional, for plots: the method's own objective before the last super-frame step, and after each of its iterations.</summary>
+    ReadOnlySpan<double> SuperFrameObjective => [];
+
     /// <summary>Takes in a finished frame. Returns true to have the super-frame step run now, ahead of its time.</summary>
     bool Learn(Goal goal, FrameObservations frame);
 

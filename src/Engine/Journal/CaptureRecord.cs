@@ -13,14 +13,23 @@ internal interface ICaptureJournal
 }
 
 /// <summary>A capture with all that a replay needs to decide as the engine did.</summary>
-internal sealed class CaptureRecord(StationLayout layout, EngineSettings settings)
+/// <param name="settingsCell">
+/// Holds <see cref="Settings"/>. A ring keeps these cells in one array: new settings written into thousands of old objects
+/// would make every garbage collection walk all of them.
+/// </param>
+internal sealed class CaptureRecord(StationLayout layout, Memory<EngineSettings> settingsCell)
 {
+    public CaptureRecord(StationLayout layout, EngineSettings settings)
+        : this(layout, new[] { settings })
+    {
+    }
+
     public long Slot { get; set; }
 
     public DateTimeOffset Time { get; set; }
 
     /// <summary>The same instance for as long as nothing changes.</summary>
-    public EngineSettings Settings { get; set; } = settings;
+    public EngineSettings Settings { get => settingsCell.Span[0]; set => settingsCell.Span[0] = value; }
 
     /// <summary>The state that the session went on from, if not the start-up state.</summary>
     public AnalogState? WarmStart { get; set; }

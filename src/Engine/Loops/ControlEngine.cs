@@ -41,6 +41,9 @@ internal sealed class ControlEngine
 
     public StationLayout Layout { get; }
 
+    /// <summary>Its insides change as the loops run, so only a caller that steps the engine itself may look into it.</summary>
+    public Session Session => session;
+
     public EngineSettings Settings => session.Tuning.Settings;
 
     public Lifecycle Lifecycle => Volatile.Read(ref tripped) is null ? lifecycle : Lifecycle.Faulted;

@@ -13,20 +13,22 @@ internal sealed class Planner
 {
     public const int SpectrumDegrees = 181;
     private readonly IMethod method;
+    private readonly MethodSetup setup;
     private volatile Stage stage;
     private FrameObservations submitted;
     private Plan draft;
     private Goal goal;
     private bool isSuperFrameDue;
 
-    public Planner(IMethod method, StationSize size, int soundings, Goal goal, AnalogState initialState)
+    public Planner(IMethod method, MethodSetup setup, Goal goal, AnalogState initialState)
     {
-        (this.method, this.goal) = (method, goal);
+        (this.method, this.setup, this.goal) = (method, setup, goal);
+        var (size, soundings) = (setup.Size, setup.Soundings);
         (Open, submitted) = (new(size, soundings), new(size, soundings));
         (InForce, draft) = (new(size, soundings), new(size, soundings));
         Spectra = new float[size.Pilots * SpectrumDegrees];
         InForce.State.CopyFrom(initialState);
-        method.PlanFrame(goal, InForce);
+        PlanFrame(InForce);
     }
 
     private enum Stage
@@ -96,8 +98,7 @@ internal sealed class Planner
             frameMeter.Begin();
         }
 
-        draft.Prior.IsKnown = false;
-        method.PlanFrame(goal, draft);
+        PlanFrame(draft);
         Array.Clear(Spectra);
         foreach (var pilot in goal.Users)
         {
@@ -106,5 +107,30 @@ internal sealed class Planner
 
         frameMeter.End();
         stage = Stage.Planned;
+    }
+
+    private void PlanFrame(Plan plan)
+    {
+        plan.Prior.IsKnown = false;
+        method.PlanFrame(goal, plan);
+        Check(plan.State);
+        foreach (var sounding in plan.Soundings)
+        {
+            Check(sounding);
+        }
+    }
+
+    /// <summary>A method may be somebody's experiment, and its mistakes must not reach the board.</summary>
+    private void Check(AnalogState state)
+    {
+        for (var antenna = 0; antenna < state.Antennas; antenna++)
+        {
+            var (size, chain) = (setup.Size, state.Chains[antenna]);
+            if (state.Patterns[antenna] >= setup.Book.Count || state.Phases[antenna] >= size.PhaseSteps
+                || (setup.Layout.FixedSubarrays ? chain != size.FixedChain(antenna) : chain >= size.Chains))
+            {
+                throw new InvalidOperationException($"The method planned a state that antenna {antenna} cannot take.");
+            }
+        }
     }
 }

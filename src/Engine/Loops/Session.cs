@@ -9,8 +9,6 @@ namespace BsController.Engine;
 /// </summary>
 internal sealed class Session
 {
-    private const int UsualGridAngles = 180;
-    private const double UsualApertureWavelengths = 16;
     private readonly AnalogState sounding;
     private int nextSounding;
 
@@ -18,22 +16,23 @@ internal sealed class Session
     public Session(StationLayout layout, Tuning tuning, AnalogState? warmStart = null)
     {
         var (size, settings) = (layout.Size, tuning.Settings);
-        var gridAngles = settings.Control.GridAngles
-            ?? (int)Math.Clamp(UsualGridAngles * layout.Array.ApertureWavelengths / UsualApertureWavelengths, UsualGridAngles, 4096);
-        var soundings = settings.Schedule.SoundingsPerFrame;
-        var method = Methods.Create(
-            settings.Control.Method, new(layout, settings.Book, settings.Gains.Antennas, gridAngles, soundings, warmStart is not null, new(settings.Control.Seed)));
+        var setup = new MethodSetup(
+            layout, settings.Book, settings.Gains.Antennas, settings.Control.GridAnglesFor(layout.Array),
+            settings.Schedule.SoundingsPerFrame, IsWarmStart: warmStart is not null, new(settings.Control.Seed));
+        Method = Methods.Create(settings.Control.Method, setup);
         WarmStart = warmStart;
         Target = warmStart?.Clone() ?? AnalogState.Initial(size);
         settings.Holds.Impose(Target);
         sounding = new(size.Antennas);
-        Slot = new(layout, method.Precoder);
-        Planner = new(method, size, soundings, tuning.Goal, Target);
+        Slot = new(layout, Method.Precoder);
+        Planner = new(Method, setup, tuning.Goal, Target);
         Tuning = tuning;
         Retarget();
     }
 
     public AnalogState? WarmStart { get; }
+
+    public IMethod Method { get; }
 
     public SlotStep Slot { get; }
 
@@ -96,7 +95,7 @@ internal sealed class Session
         var plan = Planner.InForce;
         Slot.Measure(Tuning, capture, state);
         Slot.Precode(Tuning, plan.Prior.IsKnown && plan.State.IsSameAs(state) ? plan.Prior : null);
-        Planner.Open.AddDataSlot(state, Slot.Estimate, Slot.Rates);
+        Planner.Open.AddDataSlot(state, Slot.Estimate, Slot.Rates, Slot.Silent);
         Progress = Progress with { Captures = Progress.Captures + 1 };
         return Slot.Weights;
     }

@@ -22,6 +22,8 @@ internal sealed class SlotStep(StationLayout layout, IPrecoder precoder)
     /// <summary>The controller's own estimate of each pilot's rate under <see cref="Weights"/>.</summary>
     public ReadOnlySpan<double> Rates => rates;
 
+    public ReadOnlySpan<bool> Silent => users.Silent;
+
     public void Measure(Tuning tuning, Capture capture, AnalogState state) =>
         pilots.Estimate(capture, state, tuning.PilotAmplitudes, tuning.Settings.Gains.Receive, Estimate);
 
@@ -52,7 +54,7 @@ internal sealed class SlotStep(StationLayout layout, IPrecoder precoder)
     }
 
     public UserStatus Describe(int pilot) => new(
-        rates[pilot], users.MeanRate(pilot), users.PilotSnr(pilot), pilots.OffsetHz(pilot), pilots.DelaySamples(pilot), users.IsSilent(pilot));
+        rates[pilot], users.MeanRate(pilot), users.PilotSnr(pilot), pilots.OffsetHz(pilot), pilots.DelaySamples(pilot), users.Silent[pilot]);
 
     private static void ScaleChains(SubbandMatrix source, Complex[] factors, SubbandMatrix scaled)
     {

@@ -20,7 +20,8 @@ internal sealed class UserTracker(StationSize size)
     private readonly bool[] silent = new bool[size.Pilots];
     private readonly float[] priorities = new float[size.Pilots];
 
-    public bool IsSilent(int pilot) => silent[pilot];
+    /// <summary>Per pilot.</summary>
+    public ReadOnlySpan<bool> Silent => silent;
 
     public double MeanRate(int pilot) => meanRates[pilot];
 

@@ -11,6 +11,7 @@ internal sealed class Watchdog(ControlEngine engine, TimeProvider time)
     private static readonly Fault SuperFrameStalled = new("super-frame-stalled", "The super-frame loop stopped making progress.", Remedy, FaultSeverity.Fatal);
     private Progress slot = new(0, time.GetTimestamp());
     private Progress planner = new(0, time.GetTimestamp());
+    private (double, double, double) lastPeriods;
     private bool hasTripped;
 
     /// <summary>Returns the stall, if there is one.</summary>
@@ -19,6 +20,14 @@ internal sealed class Watchdog(ControlEngine engine, TimeProvider time)
         var settings = engine.Settings;
         var graceSeconds = settings.Control.WatchdogMs / 1000.0;
         var now = time.GetTimestamp();
+
+        // A wait under a long period must not be judged by a new, short one.
+        var periods = (settings.Schedule.SlotSeconds, settings.Schedule.FrameSeconds, settings.Schedule.SuperFrameSeconds);
+        if (periods != lastPeriods)
+        {
+            (lastPeriods, slot, planner) = (periods, slot with { At = now }, planner with { At = now });
+        }
+
         slot = slot.Update(engine.SlotLoop.Runs, now);
         planner = engine.HasPlanningWork || engine.IsPlanning ? planner.Update(engine.FrameLoop.Runs, now) : new(engine.FrameLoop.Runs, now);
         var (plannerStall, plannerPeriod) = engine.SuperFrameLoop.IsBusy

@@ -7,6 +7,10 @@ namespace BsController.Engine;
 
 internal sealed record ControlOptions : IValidated
 {
+    private const int UsualGridAngles = 180;
+    private const int MostGridAngles = 4096;
+    private const double UsualApertureWavelengths = 16;
+
     [Description("The method: learned, or paper for the published baseline.")]
     public string Method { get; init; } = Methods.Default;
 
@@ -14,7 +18,7 @@ internal sealed record ControlOptions : IValidated
     public Objective Objective { get; init; } = Objective.SumRate;
 
     [Description("Angles in the methods' grid. Unset, it is 180, or more for an aperture above 16 wavelengths.")]
-    [Range(8, 4096)]
+    [Range(8, MostGridAngles)]
     public int? GridAngles { get; init; }
 
     [Description("Seeds every random choice, in the method and in the simulator.")]
@@ -30,6 +34,9 @@ internal sealed record ControlOptions : IValidated
 
     [Description("Whether to run at once. Unset, a simulated station runs and real hardware waits idle for an operator.")]
     public bool? StartRunning { get; init; }
+
+    public int GridAnglesFor(AntennaArray array) =>
+        GridAngles ?? (int)Math.Clamp(UsualGridAngles * array.ApertureWavelengths / UsualApertureWavelengths, UsualGridAngles, MostGridAngles);
 
     public void Validate(Problems problems) =>
         problems.Require(Methods.Names.Contains(Method), "method", $"must be {string.Join(" or ", Methods.Names)}, not '{Method}'");

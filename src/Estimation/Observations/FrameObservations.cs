@@ -10,6 +10,7 @@ internal sealed class FrameObservations(StationSize size, int soundingsPerFrame)
     private readonly Observation[] soundings = [.. Enumerable.Range(0, soundingsPerFrame).Select(_ => new Observation(size))];
     private readonly Observation[] dataRuns = [.. Enumerable.Range(0, MostDataStates).Select(_ => new Observation(size))];
     private readonly double[] rateSums = new double[size.Pilots];
+    private readonly bool[] silent = new bool[size.Pilots];
     private int soundingCount;
     private int dataRunCount;
 
@@ -22,6 +23,9 @@ internal sealed class FrameObservations(StationSize size, int soundingsPerFrame)
     /// <summary>The controller's own estimate of a user's mean rate, in bit/s/Hz.</summary>
     public double MeanRate(int pilot) => DataSlots == 0 ? 0 : rateSums[pilot] / DataSlots;
 
+    /// <summary>Whether the user's pilot was missing from the data slots at the end of the frame.</summary>
+    public bool IsSilent(int pilot) => silent[pilot];
+
     public void AddSounding(AnalogState state, ChannelEstimate estimate)
     {
         if (soundingCount < soundings.Length)
@@ -30,7 +34,7 @@ internal sealed class FrameObservations(StationSize size, int soundingsPerFrame)
         }
     }
 
-    public void AddDataSlot(AnalogState state, ChannelEstimate estimate, ReadOnlySpan<double> rates)
+    public void AddDataSlot(AnalogState state, ChannelEstimate estimate, ReadOnlySpan<double> rates, ReadOnlySpan<bool> silentNow)
     {
         if (dataRunCount > 0 && dataRuns[dataRunCount - 1].State.IsSameAs(state))
         {
@@ -42,6 +46,7 @@ internal sealed class FrameObservations(StationSize size, int soundingsPerFrame)
         }
 
         DataSlots++;
+        silentNow.CopyTo(silent);
         for (var pilot = 0; pilot < rateSums.Length; pilot++)
         {
             rateSums[pilot] += rates[pilot];

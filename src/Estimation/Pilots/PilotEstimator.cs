@@ -23,6 +23,7 @@ internal sealed class PilotEstimator
     private readonly LaneMatrix lags;
     private readonly float[] toneIndices;
     private readonly float[] profile;
+    private int timedPilot;
 
     public PilotEstimator(StationLayout layout)
     {
@@ -78,11 +79,19 @@ internal sealed class PilotEstimator
             BuildDerotations();
         }
 
+        timedPilot = (timedPilot + 1) % size.Pilots;
         for (var pilot = 0; pilot < size.Pilots; pilot++)
         {
             var toneNoise = separator.NoisePower * NoiseGain(pilot);
             Despread(pilot);
-            RemoveDelay(pilot, capture.FirstSample, toneNoise);
+
+            // With a tone to a subband no tones are added up. Timing is then only reported, and users take turns at it, on one chain.
+            var addsTones = waveform.Tones > size.Subbands;
+            if (addsTones || pilot == timedPilot)
+            {
+                RemoveDelay(pilot, capture.FirstSample, toneNoise, addsTones ? size.Chains : 1);
+            }
+
             Average(pilot, 1 / pilotAmplitudes[pilot], estimate.Channel);
             estimate.ErrorPower[pilot] = (float)(toneNoise * size.Subbands / waveform.Tones / (pilotAmplitudes[pilot] * pilotAmplitudes[pilot]));
         }
@@ -140,7 +149,7 @@ internal sealed class PilotEstimator
         }
     }
 
-    private void RemoveDelay(int pilot, long firstSample, double toneNoise)
+    private void RemoveDelay(int pilot, long firstSample, double toneNoise, int chainsToUse)
     {
         var predicted = delays[pilot].Predict(firstSample);
         Advance(predicted);
@@ -148,9 +157,7 @@ internal sealed class PilotEstimator
         var lagged = lags.Row(0);
         var scale = (float)(size.Chains / Math.Max(toneNoise * waveform.Tones, 1e-30));
         sums.Clear();
-
-        // With a tone to a subband no tones are added up, so timing is only reported, and one chain is enough for that.
-        for (var chain = 0; chain < (waveform.Tones == size.Subbands ? 1 : size.Chains); chain++)
+        for (var chain = 0; chain < chainsToUse; chain++)
         {
             LaneAlgebra.Combine(tones.Row(chain), delayBasis, lagged);
             for (var i = 0; i < sums.Length; i++)

@@ -15,7 +15,13 @@ internal sealed class SpectrumLearner
     private const float Forgetting = 0.98f;
     private const float Diffusion = 0.02f;
 
+    // Total powers, spread over all angles, in units of the noise.
+    private const float FirstGuess = 10;
+    private const float LeastFloor = 1e-4f;
+    private const float MostFloor = 0.03f;
+
     private const float FloorShare = 1e-3f;
+    private const float NullDepth = 0.01f;
     private const float LongestStep = 10;
 
     // An angle takes half a step once it has stood out of the noise in this many captures. Those that the present
@@ -107,7 +113,7 @@ internal sealed class SpectrumLearner
             evidence.Weights[pilot] = 0;
         }
 
-        Lift(pilot, 1);
+        Lift(pilot, Math.Max(TotalPower(pilot), ErrorPower[pilot]));
     }
 
     /// <summary>One pass over the window.</summary>
@@ -116,7 +122,8 @@ internal sealed class SpectrumLearner
     {
         foreach (var pilot in pilots)
         {
-            Lift(pilot, FloorShare);
+            var (total, noise) = (TotalPower(pilot), ErrorPower[pilot]);
+            Lift(pilot, total > 0 ? Math.Clamp(FloorShare * total, LeastFloor * noise, MostFloor * noise) : FirstGuess * noise);
             Array.Clear(seen[pilot]);
             Array.Clear(expected[pilot]);
         }
@@ -150,6 +157,38 @@ internal sealed class SpectrumLearner
     {
         probe.Predict(spectra[pilot], ErrorPower[pilot], covariance);
         return covariance;
+    }
+
+    /// <summary>How far an observation is from the spectrum's prediction: by power where none should be, and by power that is missing.</summary>
+    /// <param name="slack">Allows the spectrum to be this many times too weak.</param>
+    public (double ExcessDb, double ShortfallDb) Surprise(Observation observation, int pilot, float slack = 1)
+    {
+        LookAt(observation.State);
+        probe.SetSamples(observation, 1);
+        probe.Predict(spectra[pilot], observation.ErrorPower[pilot] / slack, covariance);
+
+        // The grid does not place a strong ray exactly, so its nulls are never as deep as predicted.
+        var blur = slack * NullDepth * TotalPower(pilot) * manifold.Size.Antennas / chains / observation.ErrorPower[pilot];
+        var samples = probe.Samples(pilot);
+        double predicted = 0, measured = 0, whitened = 0;
+        for (var at = 0; at < samples.Length; at += chains + 1)
+        {
+            (predicted, measured) = (predicted + covariance[at].Real, measured + samples[at].Real);
+            covariance[at] += blur;
+        }
+
+        if (!Cholesky.Factor(covariance, chains) || !(measured > 0))
+        {
+            return default;
+        }
+
+        Cholesky.Invert(covariance, inverse, chains);
+        for (var at = 0; at < samples.Length; at++)
+        {
+            whitened += (inverse[at] * samples[at].Conjugate()).Real / chains;
+        }
+
+        return (Decibels.FromPower(Math.Max(measured / predicted, whitened)), Decibels.FromPower(predicted / measured));
     }
 
     /// <summary>Adds the two halves of the likelihood's gradient: q^H·C^-1·S·C^-1·q, which pulls up, and q^H·C^-1·q, which pulls down.</summary>
@@ -197,20 +236,23 @@ internal sealed class SpectrumLearner
         }
     }
 
-    /// <summary>A multiplicative step cannot leave zero, so every angle keeps a share of the mean, or of the noise.</summary>
-    private void Lift(int pilot, float share)
+    /// <summary>A multiplicative step cannot leave zero, so every angle keeps at least an even share of some total power.</summary>
+    private void Lift(int pilot, float total)
     {
-        var spectrum = Spectrum(pilot);
+        foreach (ref var power in Spectrum(pilot))
+        {
+            power = Math.Max(power, total / manifold.Angles);
+        }
+    }
+
+    private float TotalPower(int pilot)
+    {
         float total = 0;
-        foreach (var power in spectrum)
+        foreach (var power in Spectrum(pilot))
         {
             total += power;
         }
 
-        var floor = total > 0 ? share * Math.Max(total, ErrorPower[pilot] / 10) / spectrum.Length : 10 * ErrorPower[pilot] / spectrum.Length;
-        foreach (ref var power in spectrum)
-        {
-            power = Math.Max(power, floor);
-        }
+        return total;
     }
 }

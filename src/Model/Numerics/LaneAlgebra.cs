@@ -27,38 +27,70 @@ internal static class LaneAlgebra
         b = b[..a.Length];
         for (var i = 0; i < a.Length; i++)
         {
-            sum = sum.PlusConjugate(a[i], b[i]);
+            // Only the addition waits for the sum before.
+            sum += default(ComplexLanes).PlusConjugate(a[i], b[i]);
         }
 
         return sum.Sum();
     }
 
-    /// <summary>product = Σ_i factors[i]·(row i of the matrix).</summary>
+    /// <summary>product = Σ_i factors[i]·(row i of the matrix), over as many of its columns as the product has.</summary>
     public static void Combine(ReadOnlySpan<Complex> factors, LaneMatrix matrix, Span<ComplexLanes> product)
     {
-        product.Clear();
+        var width = ComplexLanes.Width;
+        Span<float> packed = stackalloc float[2 * width * ComplexLanes.Blocks(factors.Length)];
         for (var row = 0; row < factors.Length; row++)
         {
-            AddScaled(product, matrix.Row(row), factors[row]);
+            (packed[RealPart(row)], packed[RealPart(row) + width]) = ((float)factors[row].Real, (float)factors[row].Imaginary);
         }
+
+        Combine(packed, factors.Length, matrix, product);
     }
 
     /// <summary>The same with the factors along lanes: a row vector times the matrix.</summary>
-    public static void Combine(ReadOnlySpan<ComplexLanes> factors, LaneMatrix matrix, Span<ComplexLanes> product)
+    public static void Combine(ReadOnlySpan<ComplexLanes> factors, LaneMatrix matrix, Span<ComplexLanes> product) =>
+        Combine(MemoryMarshal.Cast<ComplexLanes, float>(factors), matrix.Rows, matrix, product);
+
+    private static void Combine(ReadOnlySpan<float> factors, int rows, LaneMatrix matrix, Span<ComplexLanes> product)
     {
-        var (width, blocks) = (ComplexLanes.Width, matrix.Blocks);
-        var scalars = MemoryMarshal.Cast<ComplexLanes, float>(factors);
+        var (stride, column) = (matrix.Blocks, 0);
         var all = matrix.All;
-        product.Clear();
-        for (var row = 0; row < matrix.Rows; row++)
+        for (; column + 4 <= product.Length; column += 4)
         {
-            var at = row + (row / width * width);
-            var scale = new ComplexLanes(new(scalars[at]), new(scalars[at + width]));
-            var line = all.Slice(row * blocks, product.Length);
-            for (var i = 0; i < product.Length; i++)
+            // Four sums stay in registers, and share each factor.
+            ComplexLanes a = default, b = default, c = default, d = default;
+            for (var row = 0; row < rows; row++)
             {
-                product[i] = product[i].Plus(line[i], scale);
+                var factor = Factor(factors, row);
+                var line = all.Slice((row * stride) + column, 4);
+                a = a.Plus(factor, line[0]);
+                b = b.Plus(factor, line[1]);
+                c = c.Plus(factor, line[2]);
+                d = d.Plus(factor, line[3]);
             }
+
+            product[column] = a;
+            product[column + 1] = b;
+            product[column + 2] = c;
+            product[column + 3] = d;
+        }
+
+        for (; column < product.Length; column++)
+        {
+            ComplexLanes sum = default;
+            for (var row = 0; row < rows; row++)
+            {
+                sum += Factor(factors, row) * all[(row * stride) + column];
+            }
+
+            product[column] = sum;
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ComplexLanes Factor(ReadOnlySpan<float> factors, int row) => new(new(factors[RealPart(row)]), new(factors[RealPart(row) + ComplexLanes.Width]));
+
+    /// <summary>Where a number's real part lies among the floats of a span of lanes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int RealPart(int index) => index + (index & -ComplexLanes.Width);
 }

@@ -19,34 +19,24 @@ internal static class LaneCholesky
         nint columns = rows.Length / order;
         ref var first = ref MemoryMarshal.GetReference(rows);
         ref var result = ref MemoryMarshal.GetReference(gram[..(order * order)]);
-        for (nint row = 0; row < order; row++)
+        for (nint column = 0; column < order; column++)
         {
-            ref var line = ref At(ref first, row * columns);
-            nint other = 0;
-            for (; other < row; other += 2)
+            ref var pivotRow = ref At(ref first, column * columns);
+            At(ref result, column * (order + 1)) = ComplexLanes.Real(loading + Norm(ref pivotRow, columns));
+            var row = column + 1;
+            for (; row + 3 <= order; row += 3)
             {
-                // Two sums at a time hide the latency of the multiply-add.
-                ref var upper = ref At(ref first, other * columns);
-                ref var lower = ref At(ref upper, columns);
-                ComplexLanes a = default, b = default;
-                for (nint i = 0; i < columns; i++)
-                {
-                    var value = At(ref line, i);
-                    a = a.PlusConjugate(value, At(ref upper, i));
-                    b = b.PlusConjugate(value, At(ref lower, i));
-                }
-
-                At(ref result, (row * order) + other) = a;
-                At(ref result, (row * order) + other + 1) = b;
+                ref var target = ref At(ref result, (row * order) + column);
+                DotThree(ref At(ref first, row * columns), columns, ref pivotRow, columns, out var a, out var b, out var c);
+                target = a;
+                At(ref target, order) = b;
+                At(ref target, 2 * order) = c;
             }
 
-            var diagonal = other > row ? At(ref result, (row * order) + row).Re : Vector<float>.Zero;
-            for (nint i = 0; i < columns && other == row; i++)
+            for (; row < order; row++)
             {
-                diagonal += At(ref line, i).Power;
+                At(ref result, (row * order) + column) = Dot(ref At(ref first, row * columns), ref pivotRow, columns);
             }
-
-            At(ref result, (row * order) + row) = ComplexLanes.Real(diagonal + loading);
         }
     }
 
@@ -57,25 +47,23 @@ internal static class LaneCholesky
         for (nint column = 0; column < order; column++)
         {
             ref var pivotRow = ref At(ref first, column * order);
-            var pivot = At(ref pivotRow, column).Re;
-            var least = pivot * LeastPivotShare;
-            for (nint i = 0; i < column; i++)
+            var diagonal = At(ref pivotRow, column).Re;
+            var reciprocal = Vector<float>.One / Vector.SquareRoot(Vector.MaxNative(diagonal - Norm(ref pivotRow, column), diagonal * LeastPivotShare));
+            At(ref pivotRow, column) = ComplexLanes.Real(reciprocal);
+            var row = column + 1;
+            for (; row + 3 <= order; row += 3)
             {
-                pivot -= At(ref pivotRow, i).Power;
+                ref var target = ref At(ref first, (row * order) + column);
+                DotThree(ref At(ref first, row * order), order, ref pivotRow, column, out var a, out var b, out var c);
+                target = (target - a) * reciprocal;
+                At(ref target, order) = (At(ref target, order) - b) * reciprocal;
+                At(ref target, 2 * order) = (At(ref target, 2 * order) - c) * reciprocal;
             }
 
-            var reciprocal = Vector<float>.One / Vector.SquareRoot(Vector.MaxNative(pivot, least));
-            At(ref pivotRow, column) = ComplexLanes.Real(reciprocal);
-            for (var row = column + 1; row < order; row++)
+            for (; row < order; row++)
             {
-                ref var line = ref At(ref first, row * order);
-                var sum = At(ref line, column);
-                for (nint i = 0; i < column; i++)
-                {
-                    sum = sum.MinusConjugate(At(ref line, i), At(ref pivotRow, i));
-                }
-
-                At(ref line, column) = sum * reciprocal;
+                ref var target = ref At(ref first, (row * order) + column);
+                target = (target - Dot(ref At(ref first, row * order), ref pivotRow, column)) * reciprocal;
             }
         }
     }
@@ -157,6 +145,49 @@ internal static class LaneCholesky
             }
 
             Store(ref line, a, b, c, d, At(ref lower, (row * order) + row).Re);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Norm(ref ComplexLanes row, nint length)
+    {
+        Vector<float> real = default, imaginary = default;
+        for (nint i = 0; i < length; i++)
+        {
+            var value = At(ref row, i);
+            real = Vector.MultiplyAddEstimate(value.Re, value.Re, real);
+            imaginary = Vector.MultiplyAddEstimate(value.Im, value.Im, imaginary);
+        }
+
+        return real + imaginary;
+    }
+
+    /// <summary>Σ row·conj(other).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ComplexLanes Dot(ref ComplexLanes row, ref ComplexLanes other, nint length)
+    {
+        ComplexLanes sum = default;
+        for (nint i = 0; i < length; i++)
+        {
+            sum += default(ComplexLanes).PlusConjugate(At(ref row, i), At(ref other, i));
+        }
+
+        return sum;
+    }
+
+    /// <summary>The same for three rows at once, whose independent sums hide the latency of the multiply-add.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void DotThree(ref ComplexLanes row, nint stride, ref ComplexLanes other, nint length, out ComplexLanes a, out ComplexLanes b, out ComplexLanes c)
+    {
+        ref var second = ref At(ref row, stride);
+        ref var third = ref At(ref second, stride);
+        a = b = c = default;
+        for (nint i = 0; i < length; i++)
+        {
+            var value = At(ref other, i);
+            a = a.PlusConjugate(At(ref row, i), value);
+            b = b.PlusConjugate(At(ref second, i), value);
+            c = c.PlusConjugate(At(ref third, i), value);
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace BsController.Model;
 
@@ -50,6 +51,7 @@ internal sealed class SeededRandom(long seed, long stream = 0)
         return Vector.ConvertToSingle(Vector.AsVectorInt32(new Vector<ulong>(bits)) >>> 8) * (1f / (1 << 24));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Mix(ulong value)
     {
         value = (value ^ (value >> 30)) * 0xBF58476D1CE4E5B9;

@@ -58,9 +58,6 @@ internal sealed class Station : IDisposable
     /// <summary>The truth, when the radio is simulated.</summary>
     public SimulatedRadio? Simulator { get; }
 
-    /// <summary>The classes of the two drivers.</summary>
-    public Type[] PortTypes => [frontEnd.GetType(), radio!.GetType()];
-
     public static CellConditions Conditions(StationLayout layout, EngineSettings settings)
     {
         var amplitudes = new double[layout.Size.Pilots];

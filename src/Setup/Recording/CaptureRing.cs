@@ -9,7 +9,7 @@ namespace BsController.Setup;
 /// </summary>
 internal sealed class CaptureRing(StationLayout layout, EngineSettings settings, int capacity) : ICaptureJournal
 {
-    private readonly CaptureRecord[] records = [.. Enumerable.Range(0, capacity).Select(_ => new CaptureRecord(layout, settings))];
+    private readonly CaptureRecord[] records = CreateRecords(layout, [.. Enumerable.Repeat(settings, capacity)]);
     private long committed;
     private long released;
     private long dropped;
@@ -38,4 +38,7 @@ internal sealed class CaptureRing(StationLayout layout, EngineSettings settings,
     public void Commit() => Volatile.Write(ref committed, committed + 1);
 
     public void ReleaseBefore(long number) => Volatile.Write(ref released, Math.Max(released, number));
+
+    private static CaptureRecord[] CreateRecords(StationLayout layout, EngineSettings[] cells) =>
+        [.. cells.Select((_, index) => new CaptureRecord(layout, cells.AsMemory(index, 1)))];
 }

@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+using System.Runtime.ExceptionServices;
 using BsController.Model;
 
 namespace BsController.Setup;
@@ -23,24 +25,31 @@ internal static class Simulator
     /// <exception cref="InputException">The scenario cannot run.</exception>
     public static SimulationResult Run(Scenario scenario, Action<double>? progress = null, CancellationToken cancellation = default)
     {
-        var (results, done) = (new DropResult[scenario.DropCount], 0L);
-        var frames = (double)results.Length * scenario.SuperFrames * scenario.Inputs.Config.Schedule.FramesPerSuperFrame;
+        var (done, frames) = (0L, (double)scenario.DropCount * scenario.SuperFrames * scenario.Inputs.Config.Schedule.FramesPerSuperFrame);
+        return new(EachDrop(scenario.DropCount, drop => DropRun.Run(scenario, drop, AfterFrame), cancellation));
+
+        void AfterFrame()
+        {
+            cancellation.ThrowIfCancellationRequested();
+            progress?.Invoke(Interlocked.Increment(ref done) / frames);
+        }
+    }
+
+    /// <summary>Works on drops in parallel, and throws the first failure as it is.</summary>
+    public static T[] EachDrop<T>(int drops, Func<int, T> work, CancellationToken cancellation)
+    {
+        var results = new T[drops];
         try
         {
-            var drops = System.Collections.Concurrent.Partitioner.Create(0, results.Length, rangeSize: 1);
             var options = new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount, CancellationToken = cancellation };
-            Parallel.ForEach(drops, options, range => results[range.Item1] = DropRun.Run(scenario, range.Item1, () =>
-            {
-                cancellation.ThrowIfCancellationRequested();
-                progress?.Invoke(Interlocked.Increment(ref done) / frames);
-            }));
+            Parallel.ForEach(Partitioner.Create(0, drops, rangeSize: 1), options, range => results[range.Item1] = work(range.Item1));
         }
         catch (AggregateException failures)
         {
-            System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
+            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
         }
 
-        return new(results);
+        return results;
     }
 
     /// <summary>The same station with its board emulated and its radio simulated, so that no device is touched.</summary>

@@ -1,0 +1,76 @@
+using System.Numerics;
+using BsController.Beamforming;
+using BsController.Estimation;
+using BsController.Model;
+
+namespace BsController.Tests;
+
+[Trait("Kind", "Kernel")]
+public sealed class SearchTests
+{
+    private readonly SeededRandom random = new(7);
+
+    [Fact]
+    public void The_rank_one_score_of_a_choice_equals_the_rate_of_the_state_with_that_choice()
+    {
+        var (layout, manifold, draws) = Draw(antennas: 9, chains: 4, users: 3, phaseBits: 3);
+        var (link, state, rates, scores) = (new DrawnLink(manifold, draws, 64), new AnalogState(9), new double[3], new float[1]);
+        float[] priorities = [1, 2, 0.5f];
+        priorities.CopyTo(link.Priorities, 0);
+        for (var trial = 0; trial < 30; trial++)
+        {
+            RandomStates.Scramble(layout, state, random);
+            var antenna = random.Next(9);
+            (state.Patterns[antenna], state.Chains[antenna]) = ((byte)random.Next(7), (byte)random.Next(4));
+            link.Load(state);
+            link.Settle();
+            link.GetRates(rates);
+
+            link.Connect(state, antenna, sign: -1);
+            link.Settle();
+            link.Open(state.Chains[antenna]);
+            link.Score(antenna, state.Patterns[antenna], [ComplexLanes.All(Complex.Conjugate(manifold.Shifts[state.Phases[antenna]]))], scores);
+
+            Assert.Equal(rates.Zip(priorities, (rate, priority) => rate * priority).Sum(), scores[0], 0.01);
+        }
+    }
+
+    [Fact]
+    public void The_climb_comes_close_to_exhaustive_search_on_a_tiny_array()
+    {
+        const int Choices = 7 * 2 * 2;
+        var (layout, manifold, draws) = Draw(antennas: 3, chains: 2, users: 2, phaseBits: 1);
+        var (search, goal, state) = (new StateSearch(layout, manifold, draws, 64), Cells.Goal(2), new AnalogState(3));
+
+        var best = Enumerable.Range(0, Choices * Choices * Choices).Max(code => search.Evaluate(goal, Decode(code)).Value);
+        var climbed = Enumerable.Range(0, 12).Max(_ => search.Climb(goal, Decode(random.Next(Choices * Choices * Choices)), movesPatterns: true, sweeps: 4));
+
+        Assert.InRange(climbed / best, 0.99, 1.0001);
+
+        AnalogState Decode(int code)
+        {
+            for (var antenna = 0; antenna < 3; antenna++, code /= Choices)
+            {
+                (state.Patterns[antenna], state.Chains[antenna], state.Phases[antenna]) = ((byte)(code % Choices / 4), (byte)(code / 2 % 2), (byte)(code % 2));
+            }
+
+            return state;
+        }
+    }
+
+    private (StationLayout, ArrayManifold, ChannelDraws) Draw(int antennas, int chains, int users, int phaseBits)
+    {
+        var config = Cells.Config(antennas, chains, users);
+        var layout = (config with { Array = config.Array with { PhaseBits = phaseBits } }).ToLayout();
+        var manifold = new ArrayManifold(layout, BuiltInBooks.SevenBeams, HardwareGains.Perfect(layout.Size).Antennas, 180);
+        var (learner, draws) = (new SpectrumLearner(manifold), new ChannelDraws(manifold, 64));
+        for (var user = 0; user < users; user++)
+        {
+            learner.ErrorPower[user] = 1e-9f;
+            (learner.Spectrum(user)[30 + (50 * user)], learner.Spectrum(user)[45 + (50 * user)]) = (3e-8f, 1e-8f);
+        }
+
+        draws.Draw(Cells.Goal(users), learner, 64, random);
+        return (layout, manifold, draws);
+    }
+}
