@@ -42,7 +42,7 @@ internal static class Bsctl
         var root = new RootCommand("Controls a running bs-controller, and works offline on simulations, pattern books and recordings.");
         Command[] commands =
         [
-            .. RemoteCommands.Create(terminal), AccessCommands.Create(terminal), SimulateCommand.Create(terminal),
+            .. RemoteCommands.Create(terminal), AccessCommands.Create(terminal), SimulateCommand.Create(terminal), ReproduceCommand.Create(terminal),
             .. FileCommands.Create(terminal), .. BoardCommands.Create(terminal), .. CaptureCommands.Create(terminal),
         ];
         commands.Single(command => command.Name == "book").Add(RemoteCommands.LoadBook(terminal));

@@ -1,7 +1,5 @@
 using BsController.Model;
 using BsController.Setup;
-using MathNet.Numerics.Distributions;
-using MathNet.Numerics.Statistics;
 
 namespace BsController.Cli;
 
@@ -32,8 +30,7 @@ internal sealed record Selection(
 
         var single = runs.Take(singles.Length).MaxBy(run => run.Result.SumRate);
         var chosen = count == 1 ? single : runs[^1];
-        var spread = chosen.Result.Drops.Zip(single.Result.Drops, (with, without) => with.SumRate - without.SumRate).StandardDeviation();
-        var margin = StudentT.InvCDF(0, 1, scenario.DropCount - 1, 0.975) * spread / Math.Sqrt(scenario.DropCount);
+        var margin = Confidence.Margin([.. chosen.Result.Drops.Zip(single.Result.Drops, (with, without) => with.SumRate - without.SumRate)]);
         return new(chosen.Names, chosen.Result.SumRate, single.Names[0], single.Result.SumRate, margin, scenario.DropCount);
     }
 }

@@ -15,6 +15,9 @@ internal sealed record ChartSeries(string Name, IReadOnlyList<ChartPoint> Points
 {
     public bool HasMarkers { get; init; }
 
+    /// <summary>Markers alone, with no line between them.</summary>
+    public bool IsScatter { get; init; }
+
     /// <summary>For a bound or a reference.</summary>
     public bool IsDashed { get; init; }
 }
@@ -110,10 +113,11 @@ internal sealed record LineChart(string Title, ChartAxis X, ChartAxis Y, IReadOn
         Color = Colours[index % Colours.Length],
         StrokeThickness = 2,
         LineJoin = LineJoin.Round,
-        LineStyle = series.IsDashed ? LineStyle.Dash : Dashes[index / Colours.Length % Dashes.Length],
-        MarkerType = series.HasMarkers ? Markers[index % Markers.Length] : MarkerType.None,
+        Dashes = series.IsDashed ? [5, 3] : null,
+        LineStyle = series.IsScatter ? LineStyle.None : Dashes[index / Colours.Length % Dashes.Length],
+        MarkerType = series.HasMarkers || series.IsScatter ? Markers[index % Markers.Length] : MarkerType.None,
         MarkerFill = Colours[index % Colours.Length],
-        MarkerSize = 4,
+        MarkerSize = series.IsScatter ? 6 : 4,
     };
 
     private static AreaSeries ToBand(ChartSeries series, int index)

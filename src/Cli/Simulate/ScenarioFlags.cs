@@ -61,6 +61,11 @@ internal sealed class ScenarioFlags
         });
         var changed = WithUsers(parsed, inputs);
         ConfigFile.Check(changed);
+        if (changed.OffsetWarning is { } warning)
+        {
+            terminal.Error.WriteLine($"{warning.Cause} {warning.Remedy}");
+        }
+
         var calibrator = Calibrator.Load(changed, stateDirectory: null, TimeProvider.System);
         if (changed.Calibration.File is not null && calibrator.Status(new()) is { State: not CalibrationState.Calibrated } doubt)
         {

@@ -1,0 +1,66 @@
+using System.Reflection;
+using System.Xml.Linq;
+using BsController.Cli;
+
+namespace BsController.Tests;
+
+public sealed class ArchitectureTests
+{
+    /// <summary>All that each project may reach, directly or not. Above all, the engine cannot see the simulator's truth.</summary>
+    private static readonly Dictionary<string, string[]> Allowed = new()
+    {
+        ["Model"] = [],
+        ["Protos"] = [],
+        ["Estimation"] = ["Model"],
+        ["Beamforming"] = ["Model", "Estimation"],
+        ["HardwareAbstraction"] = ["Model"],
+        ["Simulation"] = ["Model", "HardwareAbstraction"],
+        ["Engine"] = ["Model", "Estimation", "Beamforming", "HardwareAbstraction"],
+        ["Setup"] = ["Model", "Estimation", "Beamforming", "HardwareAbstraction", "Simulation", "Engine"],
+        ["Controller"] = ["Model", "Estimation", "Beamforming", "HardwareAbstraction", "Simulation", "Engine", "Setup", "Protos"],
+        ["Cli"] = ["Model", "Estimation", "Beamforming", "HardwareAbstraction", "Simulation", "Engine", "Setup", "Protos"],
+    };
+
+    [Fact]
+    public void References_between_projects_point_one_way()
+    {
+        var projects = Directory.GetDirectories(Checkout.PathOf("src")).Select(folder => Path.GetFileName(folder)).ToList();
+
+        Assert.Equal(Allowed.Keys.Order(), projects.Order());
+        Assert.All(projects, project => Assert.Empty(Reach(project).Except(Allowed[project])));
+    }
+
+    [Fact]
+    public void No_class_is_public_so_none_is_promised()
+    {
+        var assemblies = Allowed.Keys.Select(project => Assembly.Load(project switch
+        {
+            "Cli" => "bsctl",
+            "Controller" => "bs-controller",
+            _ => $"BsController.{project}",
+        }));
+
+        Assert.Empty(assemblies.SelectMany(assembly => assembly.GetExportedTypes()));
+    }
+
+    [Fact]
+    public async Task The_published_schema_is_the_one_that_the_code_gives() =>
+        Assert.Equal(File.ReadAllText(Checkout.PathOf("docs/config.schema.json")), (await CliRun.Of("config", "schema")).Out);
+
+    [Theory]
+    [InlineData("bogus")]
+    [InlineData("user")]
+    [InlineData("status", "--server", "ftp://x")]
+    public async Task A_wrong_command_gets_one_line_and_exit_code_2(params string[] args)
+    {
+        var run = await CliRun.Of(args);
+
+        Assert.Equal((Bsctl.WrongInput, ""), (run.ExitCode, run.Out));
+        Assert.Single(run.Error.TrimEnd().Split('\n'));
+    }
+
+    private static IEnumerable<string> Reach(string project) => XDocument.Load(Checkout.PathOf($"src/{project}/{project}.csproj"))
+        .Descendants("ProjectReference")
+        .Select(reference => Path.GetFileNameWithoutExtension(reference.Attribute("Include")!.Value))
+        .SelectMany(other => Reach(other).Append(other));
+}
