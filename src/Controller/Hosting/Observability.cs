@@ -22,6 +22,9 @@ internal static class Observability
             // A failed start is reported once, in one line, by the program itself.
             .AddFilter("Microsoft.Extensions.Hosting.Internal.Host", LogLevel.Critical)
 
+            // The fault itself is logged once; the health check would repeat it at every probe.
+            .AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.None)
+
             // With its logger on, ASP.NET Core allocates an activity and a scope for every request.
             .AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None);
         if (options.LogFormat == LogFormat.Json)

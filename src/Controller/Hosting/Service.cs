@@ -4,6 +4,7 @@ using BsController.Protos;
 using BsController.Setup;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
+using Microsoft.Extensions.Hosting.Systemd;
 
 namespace BsController.Controller;
 
@@ -28,16 +29,25 @@ internal sealed class Service : IAsyncDisposable
             kestrel.Limits.MaxConcurrentConnections = MostConnections;
             kestrel.Limits.MaxRequestBodySize = 2 * Wire.MostRequestBytes;
 
-            // Pings find a client that has vanished, and free its streams.
+            // A slow reader keeps its connection and skips updates. Pings find one that has vanished, and free its streams.
+            kestrel.Limits.MinResponseDataRate = null;
             kestrel.Limits.Http2.KeepAlivePingDelay = TimeSpan.FromSeconds(30);
             kestrel.Listen(ServiceOptions.ParseAddress(config.Service.Grpc)!, port => grpc = gate.Secure(port, HttpProtocols.Http2));
             kestrel.Listen(ServiceOptions.ParseAddress(config.Service.Http)!, port => http = gate.Secure(port, HttpProtocols.Http1));
         });
         Observability.Add(builder, config.Service);
-        services.AddSystemd().AddRouting().AddSingleton(time).AddSingleton(config).AddSingleton(_ => gate);
+        services.AddSystemd();
+
+        // AddSystemd looks for systemd as the parent process, and would miss it behind a wrapper script.
+        if (Environment.GetEnvironmentVariable("NOTIFY_SOCKET") is not null && !SystemdHelpers.IsSystemdService())
+        {
+            services.AddSingleton<ISystemdNotifier, SystemdNotifier>().AddSingleton<IHostLifetime, SystemdLifetime>();
+        }
+
+        services.AddRouting().AddSingleton(time).AddSingleton(config).AddSingleton(_ => gate);
         services.AddSingleton(calibrator).AddSingleton(_ => new Station(inputs, time)).AddSingleton(provider => provider.GetRequiredService<Station>().Engine);
         services.AddSingleton(provider => new Recorder(provider.GetRequiredService<Station>(), Path.Combine(config.Service.StateDir!, "recordings")));
-        services.AddSingleton<SlotThread>().AddSingleton<ICommandRunner, CommandRunner>().AddSingleton<Warnings>();
+        services.AddSingleton<SlotThread>().AddSingleton<ICommandRunner, CommandRunner>().AddSingleton(new Warnings(config.OffsetWarning));
         services.AddSingleton<StateStore>().AddSingleton<AuditLog>().AddSingleton<LeaseDesk>().AddSingleton<Operations>();
         services.AddSingleton<StatusComposer>().AddSingleton<RecentWindow>().AddSingleton<TelemetryHub>().AddSingleton<StationMetrics>().AddSingleton<RateHistory>();
         services.AddSingleton<StationApi>().AddSingleton<ChangeInterceptor>().AddSingleton<LoopThreads>();
@@ -54,13 +64,6 @@ internal sealed class Service : IAsyncDisposable
         services.Configure<HealthCheckPublisherOptions>(options => (options.Delay, options.Period) = (TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(2)));
 
         app = builder.Build();
-        app.Use(gate.CheckAsync);
-        app.UseRouting();
-        app.MapGrpcService<StationApi>();
-        app.MapGrpcReflectionService();
-        app.MapGrpcHealthChecksService();
-        app.MapPrometheusScrapingEndpoint();
-        DashboardEndpoints.Map(app);
     }
 
     public Station Station => app.Services.GetRequiredService<Station>();
@@ -78,6 +81,7 @@ internal sealed class Service : IAsyncDisposable
         {
             // Devices open, and so refuse, before anything listens; the station goes on the air only once operators can stop it.
             _ = service.app.Services.GetRequiredService<StationMetrics>();
+            service.MapEndpoints();
             WarmUp.Run(service.Station);
             await service.app.StartAsync();
             await service.app.Services.GetRequiredService<Operations>().RestoreAsync();
@@ -90,11 +94,12 @@ internal sealed class Service : IAsyncDisposable
         }
     }
 
-    /// <summary>Waits for SIGTERM or Ctrl+C. Returns whether the hardware was left safe.</summary>
+    /// <summary>Waits for SIGTERM or Ctrl+C. Returns whether that was what ended it, and the hardware was left safe.</summary>
     public async Task<bool> WaitForShutdownAsync()
     {
         await app.WaitForShutdownAsync();
-        return app.Services.GetRequiredService<LoopThreads>().EndedSafe;
+        return app.Services.GetRequiredService<LoopThreads>().EndedSafe
+            && !app.Services.GetServices<IHostedService>().Any(part => part is BackgroundService { ExecuteTask.IsFaulted: true });
     }
 
     public async ValueTask DisposeAsync()
@@ -105,6 +110,17 @@ internal sealed class Service : IAsyncDisposable
         }
 
         await app.DisposeAsync();
+    }
+
+    private void MapEndpoints()
+    {
+        app.Use(app.Services.GetRequiredService<Gate>().CheckAsync);
+        app.UseRouting();
+        app.MapGrpcService<StationApi>();
+        app.MapGrpcReflectionService();
+        app.MapGrpcHealthChecksService();
+        app.MapPrometheusScrapingEndpoint();
+        DashboardEndpoints.Map(app);
     }
 
     private Uri AddressOf(ListenOptions port)

@@ -20,6 +20,7 @@ internal sealed partial class LoopThreads(
 
     private readonly CancellationTokenSource stop = new();
     private Thread? slotThread;
+    private Fault? slotFault;
     private Fault? exitFault;
 
     public bool EndedSafe => exitFault is null;
@@ -30,10 +31,12 @@ internal sealed partial class LoopThreads(
         "This is a defect in bs-controller; please report it. Reset the fault to go on.",
         FaultSeverity.Fatal);
 
-    public Task StartAsync(CancellationToken cancellationToken)
+    /// <summary>Only once the servers listen, so that a start that fails has run nothing.</summary>
+    public Task StartedAsync(CancellationToken cancellationToken)
     {
+        WarmUp.SettleHeap();
         var token = stop.Token;
-        slotThread = Begin("slot", () => exitFault = slots.Run(token));
+        slotThread = Begin("slot", () => slotFault = slots.Run(token));
         Begin("planner", () => Plan(token));
         Begin("watchdog", () => Watch(token));
         return Task.CompletedTask;
@@ -48,7 +51,7 @@ internal sealed partial class LoopThreads(
 
     public Task StartingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
-    public Task StartedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    public Task StartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
     public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
@@ -68,9 +71,10 @@ internal sealed partial class LoopThreads(
         }
 
         stop.Cancel();
-        if (!thread.Join(EndTimeout))
+        exitFault = thread.Join(EndTimeout) ? slotFault : StuckAtExit;
+        if (exitFault == StuckAtExit)
         {
-            engine.Trip(exitFault = StuckAtExit);
+            engine.Trip(StuckAtExit);
         }
 
         recorder.Stop();

@@ -20,17 +20,45 @@ internal static class WarmUp
         }
 
         // A rehearsal cannot reach the real drivers, the recorder's ring or the paths that handle faults.
-        Type[] slotTypes = [typeof(ControlEngine), typeof(Devices), typeof(Supervisor), typeof(LoopMeter), typeof(CaptureRecord), typeof(SlotPacer)];
-        foreach (var type in slotTypes.Concat(station.PortTypes).Append(station.Engine.Journal!.GetType()))
+        foreach (var type in TypesWithin(station.Engine).Concat([typeof(SlotPacer), typeof(MaintenanceJob)]))
         {
-            foreach (var method in type.GetMethods(Declared).Where(method => !method.IsAbstract && !method.ContainsGenericParameters))
+            foreach (var method in type.GetMethods(Declared).Where(IsWorthCompiling))
             {
+                // A virtual method is compiled only once it has an entry point.
+                _ = method.MethodHandle.GetFunctionPointer();
                 RuntimeHelpers.PrepareMethod(method.MethodHandle);
             }
         }
+    }
 
-        // What start-up has left behind would otherwise be promoted, at length, during the first slots.
+    /// <summary>Ages what start-up has left behind, which would otherwise happen at length between slots, and rules out blocking full collections.</summary>
+    public static void SettleHeap()
+    {
+        GC.Collect();
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        System.Runtime.GCSettings.LatencyMode = System.Runtime.GCLatencyMode.SustainedLowLatency;
+    }
+
+    private static bool IsWorthCompiling(MethodInfo method) =>
+        !method.IsAbstract && !method.ContainsGenericParameters && !method.IsDefined(typeof(CompilerGeneratedAttribute));
+
+    /// <summary>The classes of ours that an object holds, at any depth.</summary>
+    private static HashSet<Type> TypesWithin(object root)
+    {
+        var (seen, waiting) = (new HashSet<object>(ReferenceEqualityComparer.Instance), new Stack<object?>([root]));
+        while (waiting.TryPop(out var held))
+        {
+            if (held is object[] items)
+            {
+                waiting.Push(items.FirstOrDefault());
+            }
+            else if (held is not (null or Array or ValueType) && held.GetType().Namespace?.StartsWith("BsController", StringComparison.Ordinal) == true && seen.Add(held))
+            {
+                held.GetType().GetFields(Declared & ~BindingFlags.Static).Select(field => field.GetValue(held)).ToList().ForEach(waiting.Push);
+            }
+        }
+
+        return [.. seen.Select(held => held.GetType())];
     }
 
     /// <summary>A few frames and commands on a small simulated station, which takes the same code paths as a large one.</summary>
@@ -41,7 +69,7 @@ internal static class WarmUp
             Array = new() { Antennas = 8, Chains = 4 },
             Band = new() { Subbands = Math.Min(inputs.Config.Band.Subbands, 8) },
             Control = new() { Method = method },
-            Schedule = new() { SlotsPerFrame = 8, FramesPerSuperFrame = 1 },
+            Schedule = new() { SlotsPerFrame = 8, FramesPerSuperFrame = 2 },
         };
         using var rehearsal = new VirtualStation(new(config, Model.BuiltInBooks.SevenBeams)).Start();
         rehearsal.RunFrames(2);

@@ -21,7 +21,8 @@ internal sealed partial class EventLog(StatusComposer composer, Recorder recorde
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         using var timer = new PeriodicTimer(Interval, time);
-        while (await timer.WaitForNextTickAsync(stoppingToken))
+        using var ending = stoppingToken.Register(timer.Dispose);
+        while (await timer.WaitForNextTickAsync(CancellationToken.None))
         {
             var status = composer.Compose(withArrays: false);
             ReportState(status);
@@ -32,7 +33,7 @@ internal sealed partial class EventLog(StatusComposer composer, Recorder recorde
 
     private void ReportState(StationStatus status)
     {
-        if (status.State != before?.State)
+        if (status.State != (before?.State ?? RunState.Idle))
         {
             LogState(status.State);
             rateReportsLeft = status.State == RunState.Running && before?.State != RunState.Held ? RateReports : 0;

@@ -43,7 +43,7 @@ internal sealed class StatusComposer(
             var (summary, radio, recording) = (now.Summary, engine.RadioHealth, recorder.Status);
             var calibration = calibrator.Status(radio);
             var airtime = summary.IsSafe ? 0 : recent.AirtimeShare(summary.Totals);
-            settings = settings?.Source == now.Settings ? settings : (now.Settings, Describe(now.Settings));
+            settings = ReferenceEquals(settings?.Source, now.Settings) ? settings : (now.Settings, Describe(now.Settings));
             return new()
             {
                 State = Enum.Parse<RunState>(summary.Lifecycle.ToString()),

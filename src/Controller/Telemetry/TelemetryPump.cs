@@ -6,7 +6,8 @@ internal sealed class TelemetryPump(StatusComposer composer, TelemetryHub hub, R
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         using var timer = new PeriodicTimer(TimeSpan.FromMilliseconds(TelemetryHub.TickMs), time);
-        while (await timer.WaitForNextTickAsync(stoppingToken))
+        using var ending = stoppingToken.Register(timer.Dispose);
+        while (await timer.WaitForNextTickAsync(CancellationToken.None))
         {
             var isWatched = hub.Streams > 0;
             var status = composer.Compose(withArrays: isWatched);

@@ -8,6 +8,14 @@ internal sealed class Warnings
 {
     private ImmutableSortedDictionary<string, Fault> standing = ImmutableSortedDictionary<string, Fault>.Empty;
 
+    public Warnings(Fault? first)
+    {
+        if (first is not null)
+        {
+            Raise(first);
+        }
+    }
+
     public IEnumerable<Fault> All => standing.Values;
 
     public void Raise(Fault warning) => ImmutableInterlocked.Update(ref standing, all => all.SetItem(warning.Code, warning));

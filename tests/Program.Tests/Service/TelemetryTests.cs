@@ -1,0 +1,115 @@
+using System.Net;
+using System.Text.Json;
+using System.Text.RegularExpressions;
+using BsController.Controller;
+using Grpc.Core;
+
+namespace BsController.Tests;
+
+public sealed partial class TelemetryTests : ServiceTest
+{
+    [Fact]
+    public async Task Streams_are_bounded_and_those_that_never_read_delay_nobody()
+    {
+        var stalled = Enumerable.Range(1, TelemetryHub.MostStreams - 1).Select(_ => Client.StreamTelemetry(new(), cancellationToken: Cancel)).ToList();
+        using var other = Grpc.Net.Client.GrpcChannel.ForAddress(Station.Service.GrpcAddress);
+        using var reading = new Protos.StationControl.StationControlClient(other).StreamTelemetry(new(), cancellationToken: Cancel);
+        await RunningService.Eventually(async () => Metric(await MetricsAsync(), "bs_telemetry_streams") == TelemetryHub.MostStreams);
+
+        using var extra = Client.StreamTelemetry(new(), cancellationToken: Cancel);
+        Assert.Equal(StatusCode.ResourceExhausted, (await Assert.ThrowsAsync<RpcException>(() => extra.ResponseStream.MoveNext(Cancel))).StatusCode);
+        var uptimes = new List<double>();
+        while (uptimes.Count < 40 && await reading.ResponseStream.MoveNext(Cancel))
+        {
+            uptimes.Add(reading.ResponseStream.Current.UptimeSeconds);
+        }
+
+        Assert.Equal(40, uptimes.Distinct().Count());
+        stalled.ForEach(stream => stream.Dispose());
+        await RunningService.Eventually(async () => Metric(await MetricsAsync(), "bs_telemetry_streams") == 1);
+    }
+
+    [Fact]
+    public async Task Every_metric_of_the_Grafana_dashboard_and_the_alert_rules_exists()
+    {
+        var exported = (await MetricsAsync()).Split('\n').Select(line => line.Split('{', ' ')[0]).ToHashSet();
+        var dashboard = File.ReadAllText(Checkout.PathOf("deploy/monitoring/grafana-dashboard.json"));
+        var used = MetricName().Matches(dashboard + File.ReadAllText(Checkout.PathOf("deploy/monitoring/alerts.yml"))).Select(match => match.Value).ToList();
+
+        Assert.True(JsonElement.Parse(dashboard).GetProperty("panels").GetArrayLength() > 5 && used.Count > 15);
+        Assert.Empty(used.Except(exported));
+    }
+
+    [Fact]
+    public async Task Promtool_accepts_the_metrics_and_the_alert_rules_fire_as_meant()
+    {
+        var promtool = Needs.Program("promtool");
+
+        await Tools.SucceedAsync(promtool, ["check", "metrics"], input: await MetricsAsync());
+        await Tools.SucceedAsync(promtool, ["check", "rules", Checkout.PathOf("deploy/monitoring/alerts.yml")]);
+        await Tools.SucceedAsync(promtool, ["test", "rules", Checkout.PathOf("tests/Program.Tests/Service/alerts.test.yml")]);
+    }
+
+    [Theory]
+    [InlineData("localhost", HttpStatusCode.OK)]
+    [InlineData("[::1]:8080", HttpStatusCode.OK)]
+    [InlineData("testbed.example", HttpStatusCode.BadRequest)]
+    [InlineData("localhost.example", HttpStatusCode.BadRequest)]
+    public async Task A_foreign_host_header_is_refused(string host, HttpStatusCode expected)
+    {
+        Station.Http.DefaultRequestHeaders.Host = host;
+
+        foreach (var path in new[] { "", "status", "metrics", "healthz" })
+        {
+            Assert.Equal(expected, (await Station.Http.GetAsync(path, Cancel)).StatusCode);
+        }
+    }
+
+    [Fact]
+    public async Task Reflection_lists_the_service()
+    {
+        using var call = new Grpc.Reflection.V1Alpha.ServerReflection.ServerReflectionClient(Station.Channel).ServerReflectionInfo(cancellationToken: Cancel);
+        await call.RequestStream.WriteAsync(new() { ListServices = "" }, Cancel);
+        await call.ResponseStream.MoveNext(Cancel);
+
+        Assert.Contains(call.ResponseStream.Current.ListServicesResponse.Service, service => service.Name == "bscontroller.v1.StationControl");
+    }
+
+    [Fact]
+    public async Task The_Python_example_steers_the_service()
+    {
+        Needs.PythonModule("grpc_tools");
+
+        var printed = await Tools.SucceedAsync(Needs.SystemPython, [Checkout.PathOf("examples/python/power_sweep.py"), Station.Service.GrpcAddress.Authority]);
+
+        Assert.Equal(3, printed.Split("bit/s/Hz").Length - 1);
+        var status = await Station.StatusAsync();
+        Assert.Equal((20, null), (status.Settings.TransmitPowerDbm, status.Lease));
+        Assert.Contains("\"transmitPowerDbm\":10", File.ReadAllText(Folder.PathOf("state/audit.jsonl")));
+    }
+
+    [Fact]
+    public async Task Metrics_traces_and_logs_reach_an_OTLP_collector()
+    {
+        await using var collector = await FakeCollector.StartAsync();
+        await RestartAsync(config => config with { Service = config.Service with { OtlpEndpoint = collector.Address } });
+        await Station.UntilAsync(status => status.Loops.SuperFrame.Runs > 1 && status.UptimeSeconds > 2);
+        await Station.Do("hold");
+
+        // Ending the service flushes all three.
+        await RestartAsync(config => config with { Service = config.Service with { OtlpEndpoint = null } });
+
+        Assert.Contains("bs.loop.runs", collector.Received("Metrics"));
+        Assert.Contains("super-frame", collector.Received("Trace"));
+        Assert.Contains("Hold", collector.Received("Trace"));
+        Assert.Contains("the front end is safe", collector.Received("Logs"));
+    }
+
+    private static double Metric(string metrics, string name) =>
+        double.Parse(metrics.Split('\n').Single(line => line.StartsWith(name + "{", StringComparison.Ordinal)).Split(' ')[1], null);
+
+    [GeneratedRegex(@"\bbs_[a-z0-9_]+")]
+    private static partial Regex MetricName();
+
+    private Task<string> MetricsAsync() => Station.Http.GetStringAsync("metrics", Cancel);
+}
