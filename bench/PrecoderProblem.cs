@@ -1,0 +1,64 @@
+using BsController.Beamforming;
+using BsController.Estimation;
+using BsController.Model;
+using MathNet.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace BsController.Bench;
+
+/// <summary>Square Rayleigh channels at 20 dB on 64 subbands, in our layout and in the peers'.</summary>
+internal sealed class PrecoderProblem
+{
+    public const int Subbands = 64;
+    private const double PowerOverNoise = 100;
+    private readonly MmsePrecoder mmse;
+    private readonly WmmsePrecoder wmmse;
+    private readonly ChannelEstimate estimate;
+    private readonly SubbandMatrix weights;
+    private readonly Goal goal;
+    private readonly float[] priorities;
+    private readonly Matrix<Complex32>[] matrices;
+
+    public PrecoderProblem(int order)
+    {
+        var (size, random) = (new StationSize(order, order, order, 3, Subbands), new SeededRandom(order));
+        (Order, mmse, wmmse, estimate, weights) = (order, new(size), new(size), new(size), SubbandMatrix.Weights(size));
+        (goal, priorities) = (new(1, 1 / PowerOverNoise, Objective.SumRate, [.. Enumerable.Repeat(1.0, order)]), [.. Enumerable.Repeat(1f, order)]);
+        Array.Fill(estimate.ChainLoads, 1);
+        Channels = [.. Enumerable.Range(0, Subbands * order * order).Select(_ => new Complex32((float)random.NextGaussian(), (float)random.NextGaussian()))];
+        PeerWeights = new Complex32[Channels.Length];
+        for (var at = 0; at < Channels.Length; at++)
+        {
+            estimate.Channel[at % order, at / order % order, at / order / order] = Channels[at].ToComplex();
+        }
+
+        matrices = [.. Channels.Chunk(order * order).Select(values => Matrix<Complex32>.Build.Dense(order, order, values))];
+    }
+
+    public int Order { get; }
+
+    public float Loading => (float)(Order / PowerOverNoise);
+
+    /// <summary>Column-major.</summary>
+    public Complex32[] Channels { get; }
+
+    public Complex32[] PeerWeights { get; }
+
+    public void SolveOurs() => mmse.Solve(goal, estimate, priorities, null, weights);
+
+    public void SolveWmmse() => wmmse.Solve(goal, estimate, priorities, null, weights);
+
+    public void SolveMathNet()
+    {
+        var loading = Matrix<Complex32>.Build.DenseDiagonal(Order, Loading);
+        foreach (var (subband, channel) in matrices.Index())
+        {
+            var beams = (channel.ConjugateTransposeAndMultiply(channel) + loading).Cholesky().Solve(channel).ConjugateTranspose();
+            (beams / (float)beams.FrobeniusNorm()).AsColumnMajorArray().CopyTo(PeerWeights, subband * Order * Order);
+        }
+    }
+
+    /// <summary>The largest difference between our weights and a peer's. Each subband's have a norm of 1.</summary>
+    public double Disagreement() =>
+        PeerWeights.Select((weight, at) => (weight.ToComplex() - weights[at % Order, at / Order % Order, at / Order / Order]).Magnitude).Max(gap => double.IsNaN(gap) ? 1 : gap);
+}

@@ -1,0 +1,67 @@
+using System.CommandLine;
+using System.Diagnostics;
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using BsController.Cli;
+
+namespace BsController.Bench;
+
+internal static class Program
+{
+    private static async Task<int> Main(string[] args)
+    {
+        var (json, only) = (Flags.Json(), Flags.Choice("--only", "One part alone.", ["precoder", "steps", "real-time", "kernels"]));
+        var seconds = Flags.WholeNumber("--seconds", "Length of the real-time run (default 60; 600 is the soak).", 5, 86_400);
+        var period = Flags.WholeNumber("--period-us", "Its slot period (default 1000).", 100, 10_000);
+        var root = new RootCommand("Measures the figures of docs/performance.md. The part 'kernels' is BenchmarkDotNet, and runs only when named.") { json, only, seconds, period };
+        root.SetAction(async (parsed, _) =>
+        {
+            if (parsed.GetValue(only) == "kernels")
+            {
+                BenchmarkRunner.Run<Kernels>(DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)));
+                return;
+            }
+
+            var report = new Report(
+                Runs("precoder") ? ((int[])[4, 8, 16]).ToDictionary(order => $"{order}x{order}", PrecoderRace.Run) : null,
+                Runs("steps") ? MeasureSteps() : null,
+                parsed.GetValue(only) is null or "steps" ? await TimeFullDropAsync() : null,
+                Runs("real-time") ? await RealTimeRun.MeasureAsync(parsed.GetValue(period) ?? 1000, parsed.GetValue(seconds) ?? 60) : null);
+            if (parsed.GetValue(json))
+            {
+                Terminal.Console.WriteJson(report);
+            }
+            else
+            {
+                report.WriteTables(Terminal.Console);
+            }
+
+            bool Runs(string part)
+            {
+                var runs = (parsed.GetValue(only) ?? part) == part;
+                Console.Error.Write(runs ? $"Measuring: {part}\n" : "");
+                return runs;
+            }
+        });
+        return await root.Parse(args).InvokeAsync();
+    }
+
+    private static Dictionary<string, StepTimes> MeasureSteps() => new()
+    {
+        ["reference"] = StepTimes.Measure(antennas: 32, users: 2, subbands: 1, superFrames: 20),
+        ["256 antennas"] = StepTimes.Measure(antennas: 256, users: 2, subbands: 1, superFrames: 8),
+        ["128 antennas, 8 users, 64 subbands"] = StepTimes.Measure(antennas: 128, users: 8, subbands: 64, superFrames: 4),
+    };
+
+    /// <summary>The whole bsctl process, from its start.</summary>
+    private static async Task<double?> TimeFullDropAsync()
+    {
+        var watch = Stopwatch.StartNew();
+        using var bsctl = Process.Start(new ProcessStartInfo(Path.Combine(AppContext.BaseDirectory, "bsctl"), "simulate --drops 1 --json") { RedirectStandardOutput = true })!;
+        await bsctl.StandardOutput.ReadToEndAsync();
+        await bsctl.WaitForExitAsync();
+        return bsctl.ExitCode == 0 ? watch.Elapsed.TotalSeconds : throw new IOException("bsctl simulate failed.");
+    }
+}

@@ -1,0 +1,56 @@
+using System.Numerics;
+using BsController.Cli;
+
+namespace BsController.Bench;
+
+/// <summary>What one run measured; a part that did not run is null.</summary>
+internal sealed record Report(
+    Dictionary<string, PrecoderTimes>? Precoder, Dictionary<string, StepTimes>? Steps, double? FullDropSeconds, RealTimeRun? RealTime)
+{
+    public int VectorBits { get; } = 8 * Vector<byte>.Count;
+
+    public Dictionary<string, double>? PrecoderSpeedup => Precoder?.ToDictionary(size => size.Key, size => size.Value.Speedup);
+
+    public long? SlotBytesAllocated => RealTime?.SlotBytesAllocated;
+
+    public double? MissedSlotShare => RealTime?.MissedSlotShare;
+
+    public double? CyclictestLateShare => RealTime?.CyclictestLateShare;
+
+    public void WriteTables(Terminal terminal)
+    {
+        if (Precoder is not null)
+        {
+            terminal.WriteTable(
+                [$"MMSE, 64 subbands, {VectorBits}-bit vectors", "Ours (µs)", "Eigen", "Armadillo", "MathNet", "Speed-up"],
+                Precoder.Select(size => (string[])
+                [
+                    size.Key, .. new[] { size.Value.OursUs, size.Value.EigenUs, size.Value.ArmadilloUs, size.Value.MathNetUs, size.Value.Speedup }.Select(value => $"{value:F1}"),
+                ]));
+        }
+
+        if (Steps is not null)
+        {
+            terminal.WriteTable(
+                ["Median and 99%", "Slot (µs)", "Frame (ms)", "Super-frame (ms)"],
+                Steps.Select(size => new[] { size.Key, Pair(size.Value.Slot, 1), Pair(size.Value.Frame, 1e3), Pair(size.Value.SuperFrame, 1e3) }));
+            terminal.Out.WriteLine($"One drop of 100,000 slots: {FullDropSeconds:F1} s");
+        }
+
+        if (RealTime is { } run)
+        {
+            terminal.WriteTable(
+                [$"{run.Seconds} s at {run.PeriodUs} µs, {(run.Priority is null ? "ordinary priority" : $"SCHED_FIFO {run.Priority}")}", ""],
+                [
+                    ["Missed slots", $"{run.MissedSlotShare:P3} ({string.Join(", ", run.MissesByCause.Select(cause => $"{cause.Key} {cause.Value}"))})"],
+                    ["cyclictest", $"{run.CyclictestLateShare:P3} of wake-ups a period late; {run.CyclictestLostShare:P3} of periods lost"],
+                    ["Slot thread", $"{run.SlotBytesAllocated} bytes allocated, {run.SlotMethodsCompiled} methods compiled"],
+                    ["Collections", $"{run.Collections}, the longest {run.LongestGcPauseUs:F0} µs"],
+                    ["Start-up", $"{run.StartUpSeconds:F1} s"],
+                    ["Resident MB", string.Join(' ', run.ResidentMb)],
+                ]);
+        }
+
+        static string Pair(Latency latency, double unitUs) => $"{latency.MedianUs / unitUs:F1}, {latency.P99Us / unitUs:F1}";
+    }
+}

@@ -1,0 +1,57 @@
+using BsController.Engine;
+using BsController.Model;
+using BsController.Setup;
+using HdrHistogram;
+
+namespace BsController.Bench;
+
+internal sealed record Latency(double MedianUs, double P99Us)
+{
+    public static Latency Of(HistogramBase nanoseconds) => new(nanoseconds.GetValueAtPercentile(50) / 1e3, nanoseconds.GetValueAtPercentile(99) / 1e3);
+}
+
+/// <summary>The three steps of the default method in a closed loop with free-running users, run back to back on one thread.</summary>
+/// <param name="Slot">All of a slot but the simulated radio's own work: soundings, commits, estimate, weights, status and the recorder's ring.</param>
+internal sealed record StepTimes(Latency Slot, Latency Frame, Latency SuperFrame)
+{
+    private const int FramesPerSuperFrame = 25;
+
+    public static StepTimes Measure(int antennas, int users, int subbands, int superFrames)
+    {
+        var config = new StationConfig
+        {
+            Array = new() { Antennas = antennas, Chains = users },
+            Band = new() { Subbands = subbands },
+            Schedule = new() { SlotsPerFrame = 40, FramesPerSuperFrame = FramesPerSuperFrame },
+            Simulation = new() { FreeRunning = true },
+        };
+        using var station = new Station(new(config, BuiltInBooks.SevenBeams), TimeProvider.System);
+        using var recorder = new Setup.Recorder(station, Path.GetTempPath());
+        var engine = station.Engine;
+        LongHistogram slot = Histogram(), frame = Histogram(), superFrame = Histogram();
+        station.Post(Command.Start(engine));
+        while (engine.SuperFrameLoop.Runs < superFrames)
+        {
+            var (frames, redesigns) = (engine.FrameLoop.Runs, engine.SuperFrameLoop.Runs);
+            engine.RunSlot();
+            engine.RunPlanning();
+
+            // The first run of each step compiles it; the service does that before it starts.
+            Record(slot, frames > 0, engine.SlotLoop.LastSeconds - engine.LastSlotTimes.RadioSeconds);
+            Record(frame, frames > 0 && engine.FrameLoop.Runs > frames, engine.FrameLoop.LastSeconds);
+            Record(superFrame, redesigns > 0 && engine.SuperFrameLoop.Runs > redesigns, engine.SuperFrameLoop.LastSeconds);
+        }
+
+        return new(Latency.Of(slot), Latency.Of(frame), Latency.Of(superFrame));
+    }
+
+    private static LongHistogram Histogram() => new(600_000_000_000, 3);
+
+    private static void Record(LongHistogram histogram, bool counts, double seconds)
+    {
+        if (counts)
+        {
+            histogram.RecordValue((long)(seconds * 1e9));
+        }
+    }
+}
