@@ -2,7 +2,9 @@ using BenchmarkDotNet.Attributes;
 
 namespace BsController.Bench;
 
-/// <summary>The precoders under BenchmarkDotNet, for tuning one kernel at a time. BenchmarkDotNet needs the class public and open.</summary>
+/// <summary>
+/// The precoders under BenchmarkDotNet, for tuning one kernel at a time. BenchmarkDotNet needs the class public and open.
+/// </summary>
 [MemoryDiagnoser]
 public class Kernels
 {

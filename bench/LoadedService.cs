@@ -21,7 +21,11 @@ internal sealed class LoadedService : IAsyncDisposable
     public LoadedService(int periodUs, int? priority)
     {
         string[] args = ["--grpc", "127.0.0.1:0", "--http", "127.0.0.1:0", "--state-dir", state.FullName];
-        var start = new ProcessStartInfo(Path.Combine(AppContext.BaseDirectory, "bs-controller"), args) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(Path.Combine(AppContext.BaseDirectory, "bs-controller"), args)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         start.Environment["BSC_SCHEDULE__SLOTPERIODUS"] = $"{periodUs}";
         start.Environment["BSC_SCHEDULE__SLOTSPERFRAME"] = $"{40_000 / periodUs}";
         if (priority is not null)
@@ -31,7 +35,8 @@ internal sealed class LoadedService : IAsyncDisposable
 
         var watch = Stopwatch.StartNew();
         process = Process.Start(start)!;
-        var welcome = string.Join('\n', Enumerable.Range(0, 3).Select(_ => process.StandardOutput.ReadLine() ?? throw new IOException(process.StandardError.ReadToEnd())));
+        var welcome = string.Join('\n', Enumerable.Range(0, 3)
+            .Select(_ => process.StandardOutput.ReadLine() ?? throw new IOException(process.StandardError.ReadToEnd())));
         StartUpSeconds = watch.Elapsed.TotalSeconds;
         process.BeginErrorReadLine();
         var addresses = Regex.Matches(welcome, @"http://\S+");
@@ -49,7 +54,8 @@ internal sealed class LoadedService : IAsyncDisposable
         await (load.FirstOrDefault(task => task.IsCompleted) ?? Task.CompletedTask);
         var lines = (await http.GetStringAsync("metrics")).Split('\n');
         return (name, label) => double.Parse(
-            lines.First(line => line.StartsWith(name + "{", StringComparison.Ordinal) && line.Contains(label)).Split(' ')[1], CultureInfo.InvariantCulture);
+            lines.First(line => line.StartsWith(name + "{", StringComparison.Ordinal) && line.Contains(label)).Split(' ')[1],
+            CultureInfo.InvariantCulture);
     }
 
     public async ValueTask DisposeAsync()

@@ -23,9 +23,11 @@ internal sealed class PrecoderProblem
     {
         var (size, random) = (new StationSize(order, order, order, 3, Subbands), new SeededRandom(order));
         (Order, mmse, wmmse, estimate, weights) = (order, new(size), new(size), new(size), SubbandMatrix.Weights(size));
-        (goal, priorities) = (new(1, 1 / PowerOverNoise, Objective.SumRate, [.. Enumerable.Repeat(1.0, order)]), [.. Enumerable.Repeat(1f, order)]);
+        goal = new(1, 1 / PowerOverNoise, Objective.SumRate, [.. Enumerable.Repeat(1.0, order)]);
+        priorities = [.. Enumerable.Repeat(1f, order)];
         Array.Fill(estimate.ChainLoads, 1);
-        Channels = [.. Enumerable.Range(0, Subbands * order * order).Select(_ => new Complex32((float)random.NextGaussian(), (float)random.NextGaussian()))];
+        Channels = [.. Enumerable.Range(0, Subbands * order * order)
+            .Select(_ => new Complex32((float)random.NextGaussian(), (float)random.NextGaussian()))];
         PeerWeights = new Complex32[Channels.Length];
         for (var at = 0; at < Channels.Length; at++)
         {
@@ -60,5 +62,6 @@ internal sealed class PrecoderProblem
 
     /// <summary>The largest difference between our weights and a peer's. Each subband's have a norm of 1.</summary>
     public double Disagreement() =>
-        PeerWeights.Select((weight, at) => (weight.ToComplex() - weights[at % Order, at / Order % Order, at / Order / Order]).Magnitude).Max(gap => double.IsNaN(gap) ? 1 : gap);
+        PeerWeights.Select((weight, at) => (weight.ToComplex() - weights[at % Order, at / Order % Order, at / Order / Order]).Magnitude)
+            .Max(gap => double.IsNaN(gap) ? 1 : gap);
 }

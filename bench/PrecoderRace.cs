@@ -61,8 +61,10 @@ internal static partial class PrecoderRace
     private static Span<float> Floats(Complex32[] values) => MemoryMarshal.Cast<Complex32, float>(values.AsSpan());
 
     [LibraryImport("peers", EntryPoint = "eigen")]
-    private static partial void Eigen(int invert, int order, int subbands, Span<float> channels, float loading, float norm, Span<float> weights);
+    private static partial void Eigen(
+        int invert, int order, int subbands, Span<float> channels, float loading, float norm, Span<float> weights);
 
     [LibraryImport("peers", EntryPoint = "armadillo")]
-    private static partial void Armadillo(int invert, int order, int subbands, Span<float> channels, float loading, float norm, Span<float> weights);
+    private static partial void Armadillo(
+        int invert, int order, int subbands, Span<float> channels, float loading, float norm, Span<float> weights);
 }

@@ -15,7 +15,9 @@ internal static class Program
         var (json, only) = (Flags.Json(), Flags.Choice("--only", "One part alone.", ["precoder", "steps", "real-time", "kernels"]));
         var seconds = Flags.WholeNumber("--seconds", "Length of the real-time run (default 60; 600 is the soak).", 5, 86_400);
         var period = Flags.WholeNumber("--period-us", "Its slot period (default 1000).", 100, 10_000);
-        var root = new RootCommand("Measures the figures of docs/performance.md. The part 'kernels' is BenchmarkDotNet, and runs only when named.") { json, only, seconds, period };
+        var root = new RootCommand(
+            "Measures the figures of docs/performance.md. The part 'kernels' is BenchmarkDotNet, and runs only when named.");
+        root.AddAll([json, only, seconds, period]);
         root.SetAction(async (parsed, _) =>
         {
             if (parsed.GetValue(only) == "kernels")
@@ -59,7 +61,8 @@ internal static class Program
     private static async Task<double?> TimeFullDropAsync()
     {
         var watch = Stopwatch.StartNew();
-        using var bsctl = Process.Start(new ProcessStartInfo(Path.Combine(AppContext.BaseDirectory, "bsctl"), "simulate --drops 1 --json") { RedirectStandardOutput = true })!;
+        var program = Path.Combine(AppContext.BaseDirectory, "bsctl");
+        using var bsctl = Process.Start(new ProcessStartInfo(program, "simulate --drops 1 --json") { RedirectStandardOutput = true })!;
         await bsctl.StandardOutput.ReadToEndAsync();
         await bsctl.WaitForExitAsync();
         return bsctl.ExitCode == 0 ? watch.Elapsed.TotalSeconds : throw new IOException("bsctl simulate failed.");

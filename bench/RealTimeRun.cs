@@ -8,7 +8,9 @@ namespace BsController.Bench;
 
 /// <summary>The loaded service beside cyclictest, at one priority and period, over the same time.</summary>
 /// <param name="Priority">Of SCHED_FIFO; null where this user may not have one.</param>
-/// <param name="CyclictestLateShare">Its wake-ups that came a period late or more. One long stall is one such wake-up, but many missed slots.</param>
+/// <param name="CyclictestLateShare">
+/// Its wake-ups that came a period late or more. One long stall is one such wake-up, but many missed slots.
+/// </param>
 /// <param name="CyclictestLostShare">The periods that it slept through: the same measure as our missed slots.</param>
 /// <param name="ResidentMb">At the start, after each tenth of the run, and at its end.</param>
 internal sealed record RealTimeRun(
@@ -28,7 +30,14 @@ internal sealed record RealTimeRun(
         // The clients connect, and the first commands compile their code.
         await Task.Delay(TimeSpan.FromSeconds(2));
         var before = await service.ScrapeAsync();
-        string[] args = ["-q", $"-i{periodUs}", $"-D{seconds}", $"-h{HistogramUs}", .. priority is null ? (string[])["--policy=other"] : [$"-p{priority}", "-m"]];
+        string[] args =
+        [
+            "-q",
+            $"-i{periodUs}",
+            $"-D{seconds}",
+            $"-h{HistogramUs}",
+            .. priority is null ? (string[])["--policy=other"] : [$"-p{priority}", "-m"],
+        ];
         using var cyclictest = Process.Start(new ProcessStartInfo("cyclictest", args) { RedirectStandardOutput = true })!;
         var report = cyclictest.StandardOutput.ReadToEndAsync();
         var (after, residentMb) = (before, new List<double> { ResidentMbOf(before) });
@@ -45,8 +54,12 @@ internal sealed record RealTimeRun(
             Rise("bs_loop_missed_total", "\"slot\"") / periods,
             (double)wakeUps.Where(bin => bin.LateUs >= periodUs).Sum(bin => bin.Count) / wakeUps.Sum(bin => bin.Count),
             slept / periods,
-            Enum.GetValues<MissCause>().Select(cause => PlainJson.Name(cause)).ToDictionary(cause => cause, cause => Rise("bs_slot_missed_total", cause)),
-            (long)after("bs_slot_allocated_bytes_total", ""), (long)after("bs_slot_compiled_methods_total", ""), (long)Rise("bs_gc_collections_total", ""),
+            Enum.GetValues<MissCause>()
+                .Select(cause => PlainJson.Name(cause))
+                .ToDictionary(cause => cause, cause => Rise("bs_slot_missed_total", cause)),
+            (long)after("bs_slot_allocated_bytes_total", ""),
+            (long)after("bs_slot_compiled_methods_total", ""),
+            (long)Rise("bs_gc_collections_total", ""),
             1e6 * after("bs_gc_longest_pause_seconds", ""), service.StartUpSeconds, [.. residentMb]);
 
         double Rise(string name, string label) => after(name, label) - before(name, label);
@@ -57,9 +70,13 @@ internal sealed record RealTimeRun(
     private static List<(long LateUs, long Count)> ReadHistogram(string report)
     {
         var overflows = Regex.Match(report, @"Histogram Overflows: (\d+)");
-        return overflows.Success
-            ? [.. Regex.Matches(report, @"^(\d+) (\d+)", RegexOptions.Multiline).Select(bin => (Number(bin, 1), Number(bin, 2))), (HistogramUs, Number(overflows, 1))]
-            : throw new IOException("cyclictest gave no histogram; it may need root.");
+        if (!overflows.Success)
+        {
+            throw new IOException("cyclictest gave no histogram; it may need root.");
+        }
+
+        var bins = Regex.Matches(report, @"^(\d+) (\d+)", RegexOptions.Multiline).Select(bin => (Number(bin, 1), Number(bin, 2)));
+        return [.. bins, (HistogramUs, Number(overflows, 1))];
 
         static long Number(Match match, int group) => long.Parse(match.Groups[group].Value, CultureInfo.InvariantCulture);
     }

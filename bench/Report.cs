@@ -25,7 +25,9 @@ internal sealed record Report(
                 [$"MMSE, 64 subbands, {VectorBits}-bit vectors", "Ours (µs)", "Eigen", "Armadillo", "MathNet", "Speed-up"],
                 Precoder.Select(size => (string[])
                 [
-                    size.Key, .. new[] { size.Value.OursUs, size.Value.EigenUs, size.Value.ArmadilloUs, size.Value.MathNetUs, size.Value.Speedup }.Select(value => $"{value:F1}"),
+                    size.Key,
+                    .. new[] { size.Value.OursUs, size.Value.EigenUs, size.Value.ArmadilloUs, size.Value.MathNetUs, size.Value.Speedup }
+                        .Select(value => $"{value:F1}"),
                 ]));
         }
 
@@ -33,16 +35,19 @@ internal sealed record Report(
         {
             terminal.WriteTable(
                 ["Median and 99%", "Slot (µs)", "Frame (ms)", "Super-frame (ms)"],
-                Steps.Select(size => new[] { size.Key, Pair(size.Value.Slot, 1), Pair(size.Value.Frame, 1e3), Pair(size.Value.SuperFrame, 1e3) }));
+                Steps.Select(size =>
+                    new[] { size.Key, Pair(size.Value.Slot, 1), Pair(size.Value.Frame, 1e3), Pair(size.Value.SuperFrame, 1e3) }));
             terminal.Out.WriteLine($"One drop of 100,000 slots: {FullDropSeconds:F1} s");
         }
 
         if (RealTime is { } run)
         {
+            var scheduling = run.Priority is null ? "ordinary priority" : $"SCHED_FIFO {run.Priority}";
+            var causes = string.Join(", ", run.MissesByCause.Select(cause => $"{cause.Key} {cause.Value}"));
             terminal.WriteTable(
-                [$"{run.Seconds} s at {run.PeriodUs} µs, {(run.Priority is null ? "ordinary priority" : $"SCHED_FIFO {run.Priority}")}", ""],
+                [$"{run.Seconds} s at {run.PeriodUs} µs, {scheduling}", ""],
                 [
-                    ["Missed slots", $"{run.MissedSlotShare:P3} ({string.Join(", ", run.MissesByCause.Select(cause => $"{cause.Key} {cause.Value}"))})"],
+                    ["Missed slots", $"{run.MissedSlotShare:P3} ({causes})"],
                     ["cyclictest", $"{run.CyclictestLateShare:P3} of wake-ups a period late; {run.CyclictestLostShare:P3} of periods lost"],
                     ["Slot thread", $"{run.SlotBytesAllocated} bytes allocated, {run.SlotMethodsCompiled} methods compiled"],
                     ["Collections", $"{run.Collections}, the longest {run.LongestGcPauseUs:F0} µs"],

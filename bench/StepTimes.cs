@@ -7,11 +7,14 @@ namespace BsController.Bench;
 
 internal sealed record Latency(double MedianUs, double P99Us)
 {
-    public static Latency Of(HistogramBase nanoseconds) => new(nanoseconds.GetValueAtPercentile(50) / 1e3, nanoseconds.GetValueAtPercentile(99) / 1e3);
+    public static Latency Of(HistogramBase nanoseconds) =>
+        new(nanoseconds.GetValueAtPercentile(50) / 1e3, nanoseconds.GetValueAtPercentile(99) / 1e3);
 }
 
 /// <summary>The three steps of the default method in a closed loop with free-running users, run back to back on one thread.</summary>
-/// <param name="Slot">All of a slot but the simulated radio's own work: soundings, commits, estimate, weights, status and the recorder's ring.</param>
+/// <param name="Slot">
+/// All of a slot but the simulated radio's own work: soundings, commits, estimate, weights, status and the recorder's ring.
+/// </param>
 internal sealed record StepTimes(Latency Slot, Latency Frame, Latency SuperFrame)
 {
     private const int FramesPerSuperFrame = 25;

@@ -21,7 +21,8 @@ internal static class Bsctl
 
         try
         {
-            return await parsed.InvokeAsync(new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false }, cancellation);
+            return await parsed.InvokeAsync(
+                new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false }, cancellation);
         }
         catch (InputException error)
         {
@@ -42,7 +43,10 @@ internal static class Bsctl
         var root = new RootCommand("Controls a running bs-controller, and works offline on simulations, pattern books and recordings.");
         Command[] commands =
         [
-            .. RemoteCommands.Create(terminal), AccessCommands.Create(terminal), SimulateCommand.Create(terminal), ReproduceCommand.Create(terminal),
+            .. RemoteCommands.Create(terminal),
+            AccessCommands.Create(terminal),
+            SimulateCommand.Create(terminal),
+            ReproduceCommand.Create(terminal),
             .. FileCommands.Create(terminal), .. BoardCommands.Create(terminal), .. CaptureCommands.Create(terminal),
         ];
         commands.Single(command => command.Name == "book").Add(RemoteCommands.LoadBook(terminal));

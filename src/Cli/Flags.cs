@@ -20,10 +20,16 @@ internal static class Flags
         name, description, "x", $"a number from {least} to {most}",
         text => ParseNumber(text) is { } value && value >= least && value <= most ? value : null);
 
-    public static double? ParseNumber(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : null;
+    public static double? ParseNumber(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : null;
 
     public static Option<string> Choice(string name, string description, IReadOnlyList<string> choices) =>
-        Parsed(name, description, string.Join('|', choices), string.Join(" or ", choices), text => choices.FirstOrDefault(choice => choice == text)!);
+        Parsed(
+            name,
+            description,
+            string.Join('|', choices),
+            string.Join(" or ", choices),
+            text => choices.FirstOrDefault(choice => choice == text)!);
 
     /// <summary>An enum's members in kebab-case.</summary>
     public static Option<T?> Choice<T>(string name, string description)
@@ -31,7 +37,11 @@ internal static class Flags
     {
         var choices = Enum.GetValues<T>().ToDictionary(value => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString()));
         return Parsed<T?>(
-            name, description, string.Join('|', choices.Keys), string.Join(" or ", choices.Keys), text => choices.TryGetValue(text, out var value) ? value : null);
+            name,
+            description,
+            string.Join('|', choices.Keys),
+            string.Join(" or ", choices.Keys),
+            text => choices.TryGetValue(text, out var value) ? value : null);
     }
 
     public static void AddAll(this Command command, IEnumerable<Option> options)
@@ -45,27 +55,29 @@ internal static class Flags
     /// <summary>Refuses an output file that cannot be made, before a long run rather than after it.</summary>
     public static void CheckWritable(string flag, string? path)
     {
-        if (path is not null && (path.Length == 0 || Directory.Exists(path) || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path)))))
+        if (path is not null
+            && (path.Length == 0 || Directory.Exists(path) || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path)))))
         {
             throw new InputException($"{flag}: '{path}' must be a file in a folder that exists.");
         }
     }
 
-    private static Option<T> Parsed<T>(string name, string description, string helpName, string expected, Func<string, T> parse) => new(name)
-    {
-        Description = description,
-        HelpName = helpName,
-        Arity = ArgumentArity.ExactlyOne,
-        CustomParser = result =>
+    private static Option<T> Parsed<T>(string name, string description, string helpName, string expected, Func<string, T> parse) =>
+        new(name)
         {
-            var text = result.Tokens[^1].Value;
-            var value = parse(text);
-            if (value is null)
+            Description = description,
+            HelpName = helpName,
+            Arity = ArgumentArity.ExactlyOne,
+            CustomParser = result =>
             {
-                result.AddError($"{name} must be {expected}, not '{text}'.");
-            }
+                var text = result.Tokens[^1].Value;
+                var value = parse(text);
+                if (value is null)
+                {
+                    result.AddError($"{name} must be {expected}, not '{text}'.");
+                }
 
-            return value;
-        },
-    };
+                return value;
+            },
+        };
 }

@@ -41,9 +41,12 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, bool OutIsInte
     }
 
     /// <summary>Replaces control characters, so that text from a file or a user cannot steer the terminal.</summary>
-    public static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? '\uFFFD' : letter));
+    public static string Printable(string text) =>
+        string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? '\uFFFD' : letter));
 
-    /// <summary>Runs work under a progress bar, if there is a terminal to show it on. The work reports its share done, from 0 to 1.</summary>
+    /// <summary>
+    /// Runs work under a progress bar, if there is a terminal to show it on. The work reports its share done, from 0 to 1.
+    /// </summary>
     public T WithProgress<T>(string title, Func<Action<double>, T> work) => ErrorIsInteractive
         ? Render(Error, interactive: true).Progress().AutoClear(true).Start(context =>
         {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Net.Sockets;
 using BsController.HardwareAbstraction;
 using BsController.Model;
 using BsController.Setup;
@@ -12,11 +13,23 @@ internal static class Program
 
     private static async Task<int> Main(string[] args)
     {
-        var config = new Option<string>("--config") { Description = "The configuration file. Without it, a simulated cell runs.", HelpName = "file" };
+        var config = new Option<string>("--config")
+        {
+            Description = "The configuration file. Without it, a simulated cell runs.",
+            HelpName = "file",
+        };
         var grpc = new Option<string>("--grpc") { Description = "Where gRPC listens (default 127.0.0.1:50051).", HelpName = "host:port" };
         var http = new Option<string>("--http") { Description = "Where HTTP listens (default 127.0.0.1:8080).", HelpName = "host:port" };
-        var stateDir = new Option<string>("--state-dir") { Description = "Holds settings, audit log, calibration and recordings.", HelpName = "dir" };
-        var accessDir = new Option<string>("--access-dir") { Description = "Turns on TLS and tokens, from 'bsctl access init'.", HelpName = "dir" };
+        var stateDir = new Option<string>("--state-dir")
+        {
+            Description = "Holds settings, audit log, calibration and recordings.",
+            HelpName = "dir",
+        };
+        var accessDir = new Option<string>("--access-dir")
+        {
+            Description = "Turns on TLS and tokens, from 'bsctl access init'.",
+            HelpName = "dir",
+        };
         var root = new RootCommand("Real-time control of a base station with pixel antennas.") { config, grpc, http, stateDir, accessDir };
         root.SetAction(async (parsed, _) =>
         {
@@ -47,7 +60,7 @@ internal static class Program
         {
             return Report(error.Message, WrongInput);
         }
-        catch (Exception error) when (error is DeviceException or IOException or UnauthorizedAccessException or System.Net.Sockets.SocketException)
+        catch (Exception error) when (error is DeviceException or IOException or UnauthorizedAccessException or SocketException)
         {
             return Report(error.Message, Failed);
         }

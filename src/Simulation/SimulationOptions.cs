@@ -51,6 +51,7 @@ internal sealed record SimulationOptions
         return new(Draw(size.Antennas), Draw(size.Chains), Draw(size.Chains));
 
         System.Numerics.Complex[] Draw(int count) => [.. Enumerable.Range(0, count).Select(_ =>
-            Decibels.ToAmplitude(random.Between(-GainErrorDb, GainErrorDb)) * ComplexMath.Phasor(random.Between(-PhaseErrorDeg, PhaseErrorDeg) / 360))];
+            Decibels.ToAmplitude(random.Between(-GainErrorDb, GainErrorDb))
+                * ComplexMath.Phasor(random.Between(-PhaseErrorDeg, PhaseErrorDeg) / 360))];
     }
 }

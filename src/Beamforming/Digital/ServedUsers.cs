@@ -52,7 +52,9 @@ internal sealed class ServedUsers(StationSize size)
         }
     }
 
-    /// <summary>Writes the weights at full power. A user hears channel·conj(beam). A subband whose beams are zero or not finite stays silent.</summary>
+    /// <summary>
+    /// Writes the weights at full power. A user hears channel·conj(beam). A subband whose beams are zero or not finite stays silent.
+    /// </summary>
     public void Store(ReadOnlySpan<ComplexLanes> beams, Span<ComplexLanes> weights)
     {
         var (scales, stride) = (weightScales, size.Pilots);

@@ -34,9 +34,15 @@ internal static class WeightLimiter
         return (radiatedMw, strongestMw);
     }
 
-    /// <summary>Scales all weights alike, which keeps their nulls, until both limits hold. Weights that are not finite become zero.</summary>
+    /// <summary>
+    /// Scales all weights alike, which keeps their nulls, until both limits hold. Weights that are not finite become zero.
+    /// </summary>
     public static void Apply(
-        SubbandMatrix weights, ReadOnlySpan<float> chainLoads, ReadOnlySpan<Complex> transmitGains, double radiatedLimitMw, double chainLimitMw)
+        SubbandMatrix weights,
+        ReadOnlySpan<float> chainLoads,
+        ReadOnlySpan<Complex> transmitGains,
+        double radiatedLimitMw,
+        double chainLimitMw)
     {
         var (radiatedMw, chainMw) = Measure(weights, chainLoads, transmitGains);
         if (!double.IsFinite(radiatedMw + chainMw))

@@ -75,7 +75,8 @@ internal sealed class WmmsePrecoder(StationSize size, int? iterations = null) : 
             var filter = Filter(user);
             for (var i = 0; i < filter.Length; i++)
             {
-                filter[i] = ComplexLanes.All(prior is not null ? prior.Filter(pilot)[i] : i % (chains + 1) == 0 ? Complex.One : Complex.Zero);
+                var identity = i % (chains + 1) == 0 ? Complex.One : Complex.Zero;
+                filter[i] = ComplexLanes.All(prior is not null ? prior.Filter(pilot)[i] : identity);
             }
         }
     }
@@ -117,7 +118,9 @@ internal sealed class WmmsePrecoder(StationSize size, int? iterations = null) : 
         }
     }
 
-    /// <summary>Returns the weighted sum rate, and leaves each user's MMSE receiver and weight in <see cref="caution"/> and <see cref="pull"/>.</summary>
+    /// <summary>
+    /// Returns the weighted sum rate, and leaves each user's MMSE receiver and weight in <see cref="caution"/> and <see cref="pull"/>.
+    /// </summary>
     private Vector<float> Assess(ReadOnlySpan<ComplexLanes> channel, ReadOnlySpan<ComplexLanes> beams)
     {
         var rate = Vector<float>.Zero;
@@ -181,7 +184,9 @@ internal sealed class WmmsePrecoder(StationSize size, int? iterations = null) : 
     }
 
     /// <summary>Solves for each beam against the users that it would disturb, through their estimates and their errors.</summary>
-    /// <param name="sparesOwnError">A user measures its own stream, so its own error does it no harm. Allowing for that takes a factorisation per user.</param>
+    /// <param name="sparesOwnError">
+    /// A user measures its own stream, so its own error does it no harm. Allowing for that takes a factorisation per user.
+    /// </param>
     private void Aim(ReadOnlySpan<ComplexLanes> channel, Span<ComplexLanes> beams, bool sparesOwnError)
     {
         Span<ComplexLanes> shared = sharedStorage.Span, system = systemStorage.Span;

@@ -3,7 +3,10 @@ using BsController.Model;
 
 namespace BsController.Beamforming;
 
-/// <summary>Notices that a user has joined or is back, that its rate has dropped, or that its pilots no longer fit its spectrum, by more than its fading explains.</summary>
+/// <summary>
+/// Notices that a user has joined or is back, that its rate has dropped,
+/// or that its pilots no longer fit its spectrum, by more than its fading explains.
+/// </summary>
 internal sealed class ChangeDetector
 {
     private const int FramesToSettle = 8;
@@ -45,7 +48,8 @@ internal sealed class ChangeDetector
         silentFrames = frame.IsSilent(pilot) ? Math.Min(silentFrames + 1, FramesToSettle) : 0;
         var (excessDb, shortfallDb) = learner.Surprise(frame.DataRuns[^1], pilot);
         var (rateNow, surpriseNowDb) = (frame.MeanRate(pilot), Math.Max(excessDb, shortfallDb));
-        var leastDrop = Math.Max(Math.Max(LeastRateDrop, LeastRateDropShare * rate.Mean), Deviations * FadingRate / Math.Sqrt(frame.DataSlots));
+        var leastDrop = Math.Max(
+            Math.Max(LeastRateDrop, LeastRateDropShare * rate.Mean), Deviations * FadingRate / Math.Sqrt(frame.DataSlots));
         var leastSurpriseDb = Math.Max(LeastSurpriseDb, Deviations * FadingDb / Math.Sqrt(frame.DataRuns[^1].Captures));
         var hasChanged = rate.IsFar(rate.Mean - rateNow, leastDrop)
             || surpriseDb.IsFar(surpriseNowDb - surpriseDb.Mean, leastSurpriseDb)

@@ -14,7 +14,8 @@ internal sealed class ChannelDraws(ArrayManifold manifold, int mostDraws)
     // Beyond this float32 can no longer tell a null from rounding. A stronger user is scaled down, which only offsets its rate.
     private const double MostSnr = 3e5;
     private readonly StationSize size = manifold.Size;
-    private readonly LaneBuffer draws = new(manifold.Size.Antennas * manifold.Patterns * manifold.Size.Pilots * ComplexLanes.Blocks(mostDraws));
+    private readonly LaneBuffer draws =
+        new(manifold.Size.Antennas * manifold.Patterns * manifold.Size.Pilots * ComplexLanes.Blocks(mostDraws));
     private readonly LaneMatrix rayGains = new(MostRays, mostDraws);
     private readonly LaneMatrix sum = new(1, mostDraws);
     private readonly LaneMatrix raySteering = new(manifold.Size.Antennas, MostRays);
@@ -32,7 +33,8 @@ internal sealed class ChannelDraws(ArrayManifold manifold, int mostDraws)
     public float[] ErrorPower { get; } = new float[manifold.Size.Pilots];
 
     /// <summary>Blocks × users.</summary>
-    public Span<ComplexLanes> At(int antenna, int pattern) => draws.Span.Slice(((antenna * manifold.Patterns) + pattern) * Blocks * Users, Blocks * Users);
+    public Span<ComplexLanes> At(int antenna, int pattern) =>
+        draws.Span.Slice(((antenna * manifold.Patterns) + pattern) * Blocks * Users, Blocks * Users);
 
     /// <param name="onlyPatternsOf">Leaves out the patterns that this state does not use.</param>
     public void Draw(Goal goal, SpectrumLearner learner, int count, SeededRandom random, AnalogState? onlyPatternsOf = null)
@@ -111,7 +113,10 @@ internal sealed class ChannelDraws(ArrayManifold manifold, int mostDraws)
 
     private void AddUp(int user, int antenna, int pattern)
     {
-        Span<ComplexLanes> path = raySteering.Row(antenna), gain = rayPatternGains.Row(pattern), response = responses.Row(0), total = sum.Row(0)[..Blocks];
+        Span<ComplexLanes> path = raySteering.Row(antenna);
+        Span<ComplexLanes> gain = rayPatternGains.Row(pattern);
+        Span<ComplexLanes> response = responses.Row(0);
+        Span<ComplexLanes> total = sum.Row(0)[..Blocks];
         for (var i = 0; i < response.Length; i++)
         {
             response[i] = path[i] * gain[i];

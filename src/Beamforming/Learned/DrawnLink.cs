@@ -7,7 +7,8 @@ namespace BsController.Beamforming;
 
 /// <summary>
 /// The mean rates of a state over <see cref="ChannelDraws"/>, and of every way to add one more antenna to it.
-/// A user's SINR is that of MMSE weights under an even share of the power, 1/[(I + H·H^H)^-1]_kk − 1, unless serving one user alone is worth more.
+/// A user's SINR is that of MMSE weights under an even share of the power, 1/[(I + H·H^H)^-1]_kk − 1,
+/// unless serving one user alone is worth more.
 /// Adding an antenna changes one column of H, so a rank-one update gives all its phases at once.
 /// </summary>
 internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int mostDraws)
@@ -56,7 +57,8 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
     public void Connect(AnalogState state, int antenna, int sign)
     {
         counts[state.Chains[antenna]] += sign;
-        LaneAlgebra.AddScaled(Sum(state.Chains[antenna]), draws.At(antenna, state.Patterns[antenna]), manifold.Shifts[state.Phases[antenna]] * sign);
+        LaneAlgebra.AddScaled(
+            Sum(state.Chains[antenna]), draws.At(antenna, state.Patterns[antenna]), manifold.Shifts[state.Phases[antenna]] * sign);
     }
 
     /// <summary>Brings the Gram matrices up to date with the connected antennas.</summary>
@@ -175,7 +177,8 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
                 swing = swing.PlusConjugate(b + b, column);
                 residuals[user] = Sinusoid.PowerOf(a, b);
                 var gain = new Vector<float>(LoneGain(user));
-                alone[user] = (Sinusoid.PowerOf(column, own[user]) * (gain * share)).Plus((otherPowers[first + user] * gain) + Vector<float>.One);
+                alone[user] = (Sinusoid.PowerOf(column, own[user]) * (gain * share))
+                    .Plus((otherPowers[first + user] * gain) + Vector<float>.One);
             }
 
             var pivot = new Sinusoid(mean, swing);
@@ -254,7 +257,9 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
         }
     }
 
-    /// <summary>Where a user's channel on a chain is weaker than the noise, the prior knows it better than a pilot can, and little error is left.</summary>
+    /// <summary>
+    /// Where a user's channel on a chain is weaker than the noise, the prior knows it better than a pilot can, and little error is left.
+    /// </summary>
     private float ErrorShare(int user, float power) => power > 0 ? power / (power + draws.ErrorPower[user]) : 0;
 
     private (float Sum, float Most) OtherErrorShares(int user, int exceptChain)
@@ -269,7 +274,9 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
         return (sum, most);
     }
 
-    /// <summary>The SINR that is won back because the other users' beams, which avoid this user's main chain, meet less than the raw error.</summary>
+    /// <summary>
+    /// The SINR that is won back because the other users' beams, which avoid this user's main chain, meet less than the raw error.
+    /// </summary>
     private float Boost(int user, float shareSum, float mainShare) =>
         (1 + draws.ErrorLeak[user]) / (1 + (draws.ErrorLeak[user] * (shareSum - mainShare) / Math.Max(size.Chains - 1, 1)));
 
@@ -296,7 +303,8 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
         LaneCholesky.Solve(matrix, users, inverse);
     }
 
-    private static void AddOuter(ReadOnlySpan<ComplexLanes> lower, ReadOnlySpan<ComplexLanes> vector, float scale, Span<ComplexLanes> result)
+    private static void AddOuter(
+        ReadOnlySpan<ComplexLanes> lower, ReadOnlySpan<ComplexLanes> vector, float scale, Span<ComplexLanes> result)
     {
         for (var row = 0; row < vector.Length; row++)
         {

@@ -3,7 +3,9 @@ using BsController.Model;
 
 namespace BsController.Beamforming;
 
-/// <summary>Learns each user's angular power spectrum from every capture, and searches the hardware's own states on channels drawn from it.</summary>
+/// <summary>
+/// Learns each user's angular power spectrum from every capture, and searches the hardware's own states on channels drawn from it.
+/// </summary>
 [Method("learned", ProbesPatterns = true)]
 internal sealed class LearnedMethod : IMethod
 {
@@ -157,7 +159,8 @@ internal sealed class LearnedMethod : IMethod
     public void GetSpectrum(int pilot, Span<float> powerByDegree) => manifold.ToDegrees(learner.Spectrum(pilot), powerByDegree);
 
     /// <summary>Judges on fresh draws, since a candidate flatters itself on those that it climbed.</summary>
-    private (AnalogState Best, double RelativeGain) Judge(Goal goal, AnalogState state, ReadOnlySpan<AnalogState> rivals, AnalogState? onlyPatternsOf)
+    private (AnalogState Best, double RelativeGain) Judge(
+        Goal goal, AnalogState state, ReadOnlySpan<AnalogState> rivals, AnalogState? onlyPatternsOf)
     {
         if (rivals.Length == 1 && rivals[0].IsSameAs(state))
         {

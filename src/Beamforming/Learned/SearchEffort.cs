@@ -9,7 +9,10 @@ internal sealed record SearchEffort(int Starts, int StartDraws, int Finalists, i
 
     public int FrameDraws => MostDraws / 2;
 
-    /// <summary>It follows from the sizes alone, never from a clock, so that a seed gives one result. Many users average over their own fading, and need fewer draws.</summary>
+    /// <summary>
+    /// It follows from the sizes alone, never from a clock, so that a seed gives one result.
+    /// Many users average over their own fading, and need fewer draws.
+    /// </summary>
     public static SearchEffort For(StationSize size, int patterns) =>
         ((long)size.Antennas * size.Chains * Math.Min(patterns, MostPatternTrials) * size.Pilots * (size.Pilots + 8)) switch
         {

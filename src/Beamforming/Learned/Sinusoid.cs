@@ -28,5 +28,6 @@ internal readonly struct Sinusoid(Vector<float> mean, ComplexLanes swing)
 
     /// <param name="turn">The conjugate of e^(jφ).</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector<float> At(ComplexLanes turn) => Vector.MultiplyAddEstimate(Swing.Re, turn.Re, Vector.MultiplyAddEstimate(Swing.Im, turn.Im, Mean));
+    public Vector<float> At(ComplexLanes turn) =>
+        Vector.MultiplyAddEstimate(Swing.Re, turn.Re, Vector.MultiplyAddEstimate(Swing.Im, turn.Im, Mean));
 }

@@ -87,11 +87,15 @@ internal sealed class StateSearch(StationLayout layout, ArrayManifold manifold, 
             for (var trial = 0; trial < (movesPatterns ? Math.Min(manifold.Patterns, SearchEffort.MostPatternTrials) : 1); trial++)
             {
                 // Of a large book each visit tries a few states, and the next visit others.
-                var pattern = (byte)(trial == 0 ? present.Pattern : (present.Pattern + 1 + ((nextTrial + trial) % (manifold.Patterns - 1))) % manifold.Patterns);
+                var pattern = (byte)(trial == 0
+                    ? present.Pattern
+                    : (present.Pattern + 1 + ((nextTrial + trial) % (manifold.Patterns - 1))) % manifold.Patterns);
                 link.Score(antenna, pattern, turns.AsSpan(0, phases), scores);
                 for (var turn = 0; turn < phases; turn++)
                 {
-                    (best, bestScore) = scores[turn] > bestScore ? ((pattern, chain, Shifted(present.Phase, turn)), scores[turn]) : (best, bestScore);
+                    (best, bestScore) = scores[turn] > bestScore
+                        ? ((pattern, chain, Shifted(present.Phase, turn)), scores[turn])
+                        : (best, bestScore);
                 }
             }
         }
@@ -104,7 +108,9 @@ internal sealed class StateSearch(StationLayout layout, ArrayManifold manifold, 
 
     private byte Shifted(byte phase, int turn) => (byte)((phase + phaseOffsets[turn]) & (size.PhaseSteps - 1));
 
-    /// <summary>Every phase of a coarse shifter. For a fine one, eight around the circle and ever closer ones on both sides of the present.</summary>
+    /// <summary>
+    /// Every phase of a coarse shifter. For a fine one, eight around the circle and ever closer ones on both sides of the present.
+    /// </summary>
     private static int[] PhaseOffsets(int steps)
     {
         var stride = Math.Max(steps / CoarsePhases, 1);

@@ -12,7 +12,9 @@ internal interface IMethod
     /// <summary>The slot step. It runs on the slot thread, so it shares nothing mutable with the rest of the method.</summary>
     IPrecoder Precoder { get; }
 
-    /// <summary>Optional, for plots: the method's own objective before the last super-frame step, and after each of its iterations.</summary>
+    /// <summary>
+    /// Optional, for plots: the method's own objective before the last super-frame step, and after each of its iterations.
+    /// </summary>
     ReadOnlySpan<double> SuperFrameObjective => [];
 
     /// <summary>Takes in a finished frame. Returns true to have the super-frame step run now, ahead of its time.</summary>
@@ -21,7 +23,9 @@ internal interface IMethod
     /// <summary>The super-frame step: improves the state in place. Only this step may change its patterns.</summary>
     void PlanSuperFrame(Goal goal, AnalogState state);
 
-    /// <summary>The frame step: improves the plan's chains and phases, and chooses its soundings. It also runs once before the first frame.</summary>
+    /// <summary>
+    /// The frame step: improves the plan's chains and phases, and chooses its soundings. It also runs once before the first frame.
+    /// </summary>
     void PlanFrame(Goal goal, Plan plan);
 
     /// <summary>A user's angular power spectrum, as power gains at each degree from -90 to 90, for operators to look at.</summary>

@@ -8,7 +8,9 @@ internal sealed class MethodAttribute(string name) : Attribute
 {
     public string Name => name;
 
-    /// <summary>A frame's soundings must all see one channel. Otherwise they are spread over the frame, which needs less bus time per slot.</summary>
+    /// <summary>
+    /// A frame's soundings must all see one channel. Otherwise they are spread over the frame, which needs less bus time per slot.
+    /// </summary>
     public bool SoundsInOneSlot { get; init; }
 
     /// <summary>Soundings may use other patterns than the data slots.</summary>

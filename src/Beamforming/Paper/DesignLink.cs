@@ -3,7 +3,9 @@ using BsController.Model;
 
 namespace BsController.Beamforming;
 
-/// <summary>The downlink that both of the paper's slow steps reason about: one channel sample, through an analog matrix and MMSE weights.</summary>
+/// <summary>
+/// The downlink that both of the paper's slow steps reason about: one channel sample, through an analog matrix and MMSE weights.
+/// </summary>
 internal sealed class DesignLink(StationSize size)
 {
     private readonly Complex[] effective = new Complex[size.Pilots * size.Chains];

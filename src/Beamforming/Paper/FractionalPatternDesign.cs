@@ -55,7 +55,8 @@ internal sealed class FractionalPatternDesign(ArrayManifold manifold)
         Array.Clear(Link.Analog);
         for (var antenna = 0; antenna < size.Antennas; antenna++)
         {
-            Link.Analog[(antenna * size.Chains) + state.Chains[antenna]] = manifold.Shifts[state.Phases[antenna]] / Math.Sqrt(size.Antennas);
+            Link.Analog[(antenna * size.Chains) + state.Chains[antenna]] =
+                manifold.Shifts[state.Phases[antenna]] / Math.Sqrt(size.Antennas);
         }
 
         Mix(selection);

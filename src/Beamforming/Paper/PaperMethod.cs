@@ -3,7 +3,9 @@ using BsController.Model;
 
 namespace BsController.Beamforming;
 
-/// <summary>The method of Liu, Li, Liu and Liu. A frame's soundings are one measurement, so users must be locked to the station's carrier.</summary>
+/// <summary>
+/// The method of Liu, Li, Liu and Liu. A frame's soundings are one measurement, so users must be locked to the station's carrier.
+/// </summary>
 [Method("paper", SoundsInOneSlot = true)]
 internal sealed class PaperMethod : IMethod
 {

@@ -26,8 +26,11 @@ internal sealed class SscaAnalogDesign
     public SscaAnalogDesign(StationLayout layout, SeededRandom random)
     {
         (this.layout, size, choices) = (layout, layout.Size, layout.Size.Chains * layout.Size.PhaseSteps);
-        shifts = [.. Enumerable.Range(0, size.PhaseSteps).Select(code => ComplexMath.Phasor((double)code / size.PhaseSteps) / Math.Sqrt(size.Antennas))];
-        (Selection, Gradient, meanGradient) = (new double[size.Antennas * choices], new double[size.Antennas * choices], new double[size.Antennas * choices]);
+        shifts = [.. Enumerable.Range(0, size.PhaseSteps)
+            .Select(code => ComplexMath.Phasor((double)code / size.PhaseSteps) / Math.Sqrt(size.Antennas))];
+        Selection = new double[size.Antennas * choices];
+        Gradient = new double[size.Antennas * choices];
+        meanGradient = new double[size.Antennas * choices];
         (target, pulls) = (new double[choices], new Complex[size.Pilots * size.Chains]);
         for (var antenna = 0; antenna < size.Antennas; antenna++)
         {
@@ -120,7 +123,8 @@ internal sealed class SscaAnalogDesign
             var (total, disturbance) = link.Powers(goal, pilot);
             foreach (var stream in goal.Users)
             {
-                var slope = link.Heard[(pilot * size.Pilots) + stream].Conjugate() * (priorities[pilot] * ((1 / total) - (stream == pilot ? 0 : 1 / disturbance)));
+                var slope = link.Heard[(pilot * size.Pilots) + stream].Conjugate()
+                    * (priorities[pilot] * ((1 / total) - (stream == pilot ? 0 : 1 / disturbance)));
                 for (var chain = 0; chain < size.Chains; chain++)
                 {
                     pulls[(pilot * size.Chains) + chain] += slope * link.Digital[(chain * size.Pilots) + stream];

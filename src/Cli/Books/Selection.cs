@@ -30,7 +30,8 @@ internal sealed record Selection(
 
         var single = runs.Take(singles.Length).MaxBy(run => run.Result.SumRate);
         var chosen = count == 1 ? single : runs[^1];
-        var margin = Confidence.Margin([.. chosen.Result.Drops.Zip(single.Result.Drops, (with, without) => with.SumRate - without.SumRate)]);
+        var margin = Confidence.Margin(
+            [.. chosen.Result.Drops.Zip(single.Result.Drops, (with, without) => with.SumRate - without.SumRate)]);
         return new(chosen.Names, chosen.Result.SumRate, single.Names[0], single.Result.SumRate, margin, scenario.DropCount);
     }
 }

@@ -16,7 +16,10 @@ internal static class AccessCommands
     private static Command Init(Terminal terminal)
     {
         var (folder, hosts, json) = (Folder(), Hosts(), Flags.Json());
-        var command = new Command("init", "Make a certificate, an operator's token and a viewer's. Tokens are shown once.") { folder, hosts, json };
+        var command = new Command("init", "Make a certificate, an operator's token and a viewer's. Tokens are shown once.")
+        {
+            folder, hosts, json,
+        };
         command.SetAction(parsed =>
         {
             var path = Path.GetFullPath(parsed.GetRequiredValue(folder));
@@ -74,7 +77,8 @@ internal static class AccessCommands
             var tokens = access.ReadTokens();
             if (tokens.Tokens.All(entry => entry.Name != revoked))
             {
-                throw new InputException($"There is no token '{revoked}', only: {string.Join(", ", tokens.Tokens.Select(entry => entry.Name))}.");
+                throw new InputException(
+                    $"There is no token '{revoked}', only: {string.Join(", ", tokens.Tokens.Select(entry => entry.Name))}.");
             }
 
             access.WriteTokens(tokens with { Tokens = [.. tokens.Tokens.Where(entry => entry.Name != revoked)] });
@@ -103,5 +107,9 @@ internal static class AccessCommands
     private static Argument<string> Folder() => new("dir") { Description = "The access folder." };
 
     private static Option<string[]> Hosts() =>
-        new("--host") { Description = "A name or address that clients will use; may be repeated (default: this machine's name).", HelpName = "name" };
+        new("--host")
+        {
+            Description = "A name or address that clients will use; may be repeated (default: this machine's name).",
+            HelpName = "name",
+        };
 }

@@ -32,7 +32,9 @@ internal static class LayerCommands
 
     private static Command SetLayers(Terminal terminal)
     {
-        Option<string> patterns = PerAntenna("--patterns", "States of the book"), chains = PerAntenna("--chains", "Chains"), phases = PerAntenna("--phases", "Phase codes");
+        var patterns = PerAntenna("--patterns", "States of the book");
+        var chains = PerAntenna("--chains", "Chains");
+        var phases = PerAntenna("--phases", "Phase codes");
         var weights = new Option<string>("--weights")
         {
             Description = "Digital weights in √mW: re,im for each pilot of chain 0, then of chain 1, and so on; once, or for each subband.",
@@ -53,7 +55,8 @@ internal static class LayerCommands
             StatusView.StateLine);
     }
 
-    private static Argument<string[]> LayersArgument() => new("layers") { Description = "Any of patterns, analog and weights (default: all)." };
+    private static Argument<string[]> LayersArgument() =>
+        new("layers") { Description = "Any of patterns, analog and weights (default: all)." };
 
     private static Option<string> PerAntenna(string name, string what) =>
         new(name) { Description = $"{what}, with commas: one per antenna, or one for all.", HelpName = "list" };
@@ -68,5 +71,7 @@ internal static class LayerCommands
 
     private static IEnumerable<T> List<T>(ParseResult parsed, Option<string> option)
         where T : IParsable<T> => (parsed.GetValue(option)?.Split(',', StringSplitOptions.TrimEntries) ?? [])
-        .Select(text => T.TryParse(text, CultureInfo.InvariantCulture, out var value) ? value : throw new InputException($"{option.Name}: '{text}' is not a number of the right kind."));
+        .Select(text => T.TryParse(text, CultureInfo.InvariantCulture, out var value)
+            ? value
+            : throw new InputException($"{option.Name}: '{text}' is not a number of the right kind."));
 }

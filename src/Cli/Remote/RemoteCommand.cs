@@ -30,7 +30,8 @@ internal static class RemoteCommand
         command.AddAll([.. server.Options, json]);
         command.SetAction((parsed, cancellation) => server.CallAsync(parsed, async client =>
         {
-            var reply = await call(client, parsed, new(deadline: TimeProvider.System.GetUtcNow().UtcDateTime + Patience, cancellationToken: cancellation));
+            var reply = await call(
+                client, parsed, new(deadline: TimeProvider.System.GetUtcNow().UtcDateTime + Patience, cancellationToken: cancellation));
             if (parsed.GetValue(json))
             {
                 terminal.Out.WriteLine(PlainJson.Format(reply));

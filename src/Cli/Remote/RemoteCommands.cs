@@ -16,11 +16,18 @@ internal static class RemoteCommands
             (client, _, call) => client.GetStatusAsync(new(), call),
             status => terminal.Results.Write(StatusView.Render(status))),
         WatchCommand.Create(terminal),
-        RemoteCommand.Create(terminal, new("start", "Start the loops."), (client, _, call) => client.StartAsync(new(), call), StatusView.StateLine),
         RemoteCommand.Create(
-            terminal, new("stop", "Stop the loops and make the hardware safe. It needs no lease."), (client, _, call) => client.StopAsync(new(), call), StatusView.StateLine),
+            terminal, new("start", "Start the loops."), (client, _, call) => client.StartAsync(new(), call), StatusView.StateLine),
         RemoteCommand.Create(
-            terminal, new("reset", "Clear a latched fault, which leaves the station idle."), (client, _, call) => client.ResetFaultAsync(new(), call), StatusView.StateLine),
+            terminal,
+            new("stop", "Stop the loops and make the hardware safe. It needs no lease."),
+            (client, _, call) => client.StopAsync(new(), call),
+            StatusView.StateLine),
+        RemoteCommand.Create(
+            terminal,
+            new("reset", "Clear a latched fault, which leaves the station idle."),
+            (client, _, call) => client.ResetFaultAsync(new(), call),
+            StatusView.StateLine),
         .. LayerCommands.Create(terminal),
         Set(terminal),
         new("user", "Add and remove users.") { AddUser(terminal), RemoveUser(terminal) },
@@ -38,7 +45,8 @@ internal static class RemoteCommands
             {
                 // Reading it here first gives errors the full path, and sends it in its plainest form.
                 var path = parsed.GetRequiredValue(file);
-                return client.LoadBookAsync(new() { Name = Path.GetFileName(path), Content = ByteString.CopyFromUtf8(BookFile.ToCsv(BookFile.Read(path))) }, call);
+                return client.LoadBookAsync(
+                    new() { Name = Path.GetFileName(path), Content = ByteString.CopyFromUtf8(BookFile.ToCsv(BookFile.Read(path))) }, call);
             },
             status => $"The book has {status.Settings.Book.Count} states.");
     }
@@ -52,10 +60,17 @@ internal static class RemoteCommands
         var slots = Flags.WholeNumber("--slots", "Slots per frame.", 1, int.MaxValue);
         var frames = Flags.WholeNumber("--frames", "Frames per super-frame.", 1, int.MaxValue);
         var soundings = Flags.WholeNumber("--soundings", "Soundings per frame.", 1, int.MaxValue);
-        var weights = new Option<string[]>("--user-weight") { Description = "A user's weight in the objective; may be repeated.", HelpName = "name=x" };
+        var weights = new Option<string[]>("--user-weight")
+        {
+            Description = "A user's weight in the objective; may be repeated.",
+            HelpName = "name=x",
+        };
         return RemoteCommand.Create(
             terminal,
-            new("set", "Change settings while running: all of them at once, or none.") { power, objective, method, period, slots, frames, soundings, weights },
+            new("set", "Change settings while running: all of them at once, or none.")
+            {
+                power, objective, method, period, slots, frames, soundings, weights,
+            },
             (client, parsed, call) =>
             {
                 var request = new UpdateSettingsRequest();
@@ -116,16 +131,23 @@ internal static class RemoteCommands
     private static Command StartRecording(Terminal terminal)
     {
         var name = new Argument<string>("name") { Description = "A file name (default: the time).", Arity = ArgumentArity.ZeroOrOne };
-        var keep = new Option<bool>("--keep-learning") { Description = "Do not restart the method from its seed. A replay will then not match." };
+        var keep = new Option<bool>("--keep-learning")
+        {
+            Description = "Do not restart the method from its seed. A replay will then not match.",
+        };
         return RemoteCommand.Create(
             terminal,
             new("start", "Start a recording.") { name, keep },
-            (client, parsed, call) => client.StartRecordingAsync(new() { Name = parsed.GetValue(name) ?? "", KeepLearning = parsed.GetValue(keep) }, call),
+            (client, parsed, call) =>
+                client.StartRecordingAsync(new() { Name = parsed.GetValue(name) ?? "", KeepLearning = parsed.GetValue(keep) }, call),
             StatusView.RecordingLine);
     }
 
     private static Command StopRecording(Terminal terminal) => RemoteCommand.Create(
-        terminal, new("stop", "Stop the recording."), (client, _, call) => client.StopRecordingAsync(new(), call), StatusView.RecordingLine);
+        terminal,
+        new("stop", "Stop the recording."),
+        (client, _, call) => client.StopRecordingAsync(new(), call),
+        StatusView.RecordingLine);
 
     private static Command AcquireLease(Terminal terminal)
     {
@@ -140,7 +162,10 @@ internal static class RemoteCommands
     }
 
     private static Command ReleaseLease(Terminal terminal) => RemoteCommand.Create(
-        terminal, new("release", "Give the lease up."), (client, _, call) => client.ReleaseLeaseAsync(new(), call), _ => "Nobody holds the lease.");
+        terminal,
+        new("release", "Give the lease up."),
+        (client, _, call) => client.ReleaseLeaseAsync(new(), call),
+        _ => "Nobody holds the lease.");
 
     private static void IfGiven<T>(T? value, Action<T> use)
         where T : struct

@@ -14,9 +14,24 @@ internal sealed class ServerFlags
 {
     private const string UsualServer = "http://127.0.0.1:50051";
     private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(5);
-    private readonly Option<string> server = new("--server") { Description = $"The service (BSCTL_SERVER; default {UsualServer}).", HelpName = "url" };
-    private readonly Option<string> tokenFile = new("--token-file") { Description = "A file with your token (or the token in BSCTL_TOKEN).", HelpName = "file" };
-    private readonly Option<string> certificate = new("--ca") { Description = "The service's certificate, to trust (BSCTL_CA).", HelpName = "file" };
+    private readonly Option<string> server = new("--server")
+    {
+        Description = $"The service (BSCTL_SERVER; default {UsualServer}).",
+        HelpName = "url",
+    };
+
+    private readonly Option<string> tokenFile = new("--token-file")
+    {
+        Description = "A file with your token (or the token in BSCTL_TOKEN).",
+        HelpName = "file",
+    };
+
+    private readonly Option<string> certificate = new("--ca")
+    {
+        Description = "The service's certificate, to trust (BSCTL_CA).",
+        HelpName = "file",
+    };
+
     private readonly Option<string> lease = new("--lease") { Description = "The id of your lease (BSCTL_LEASE).", HelpName = "id" };
 
     public Option[] Options => [server, tokenFile, certificate, lease];
@@ -34,13 +49,17 @@ internal sealed class ServerFlags
         }
 
         (string Name, string? Value)[] headers =
-            [("authorization", token is null ? null : $"Bearer {token}"), (Wire.LeaseHeader, parsed.GetValue(lease) ?? Variable("BSCTL_LEASE"))];
+        [
+            ("authorization", token is null ? null : $"Bearer {token}"),
+            (Wire.LeaseHeader, parsed.GetValue(lease) ?? Variable("BSCTL_LEASE")),
+        ];
         if (headers.Any(header => header.Value?.Any(letter => letter is < ' ' or > '~') == true))
         {
             throw new InputException("The token or the lease id holds characters that no real one has.");
         }
 
-        using var channel = GrpcChannel.ForAddress(address, new() { HttpHandler = Handler(parsed.GetValue(certificate) ?? Variable("BSCTL_CA")), DisposeHttpClient = true });
+        using var channel = GrpcChannel.ForAddress(
+            address, new() { HttpHandler = Handler(parsed.GetValue(certificate) ?? Variable("BSCTL_CA")), DisposeHttpClient = true });
         try
         {
             await calls(new(channel.Intercept(metadata =>
@@ -71,17 +90,27 @@ internal sealed class ServerFlags
     };
 
     private static Uri Address(string text) =>
-        Uri.TryCreate(text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}", UriKind.Absolute, out var address) && address.Scheme is "http" or "https"
+        Uri.TryCreate(text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}", UriKind.Absolute, out var address)
+        && address.Scheme is "http" or "https"
             ? address
             : throw new InputException($"--server must be an address such as {UsualServer}, not '{text}'.");
 
     private static SocketsHttpHandler Handler(string? certificatePath)
     {
         // A testbed is on the lab's own network, where a web proxy is only in the way.
-        var handler = new SocketsHttpHandler { ConnectTimeout = ConnectTimeout, UseProxy = false, KeepAlivePingDelay = TimeSpan.FromSeconds(10) };
+        var handler = new SocketsHttpHandler
+        {
+            ConnectTimeout = ConnectTimeout,
+            UseProxy = false,
+            KeepAlivePingDelay = TimeSpan.FromSeconds(10),
+        };
         if (certificatePath is not null)
         {
-            var policy = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
+            var policy = new X509ChainPolicy
+            {
+                TrustMode = X509ChainTrustMode.CustomRootTrust,
+                RevocationMode = X509RevocationMode.NoCheck,
+            };
             try
             {
                 policy.CustomTrustStore.Add(X509Certificate2.CreateFromPem(TextFile.Read(certificatePath, 1 << 20)));

@@ -9,7 +9,9 @@ internal static class StatusView
 {
     public static Rows Render(StationStatus status) => new(
     [
-        Line($"{StateLine(status)} Up for {TimeSpan.FromSeconds(Math.Round(status.UptimeSeconds))}.", status.State == RunState.Faulted ? "bold red" : "bold"),
+        Line(
+            $"{StateLine(status)} Up for {TimeSpan.FromSeconds(Math.Round(status.UptimeSeconds))}.",
+            status.State == RunState.Faulted ? "bold red" : "bold"),
         Line(SettingsLine(status)),
         Line(
             $"Sum rate {status.Estimates.SumRate:F2} bit/s/Hz estimated, {status.Estimates.NetSumRate:F2} net"
@@ -20,12 +22,18 @@ internal static class StatusView
         Line($"Chains    {string.Join(' ', status.Layers.Chains)}"),
         Line($"Phases    {string.Join(' ', status.Layers.Phases)}"),
         .. Notes(status).Select(note => Line(note)),
-        .. status.Faults.Select(fault => Line($"{(fault.Latched ? "FAULT" : "Warning")} {fault.Code}: {fault.Cause} {fault.Remedy}", fault.Latched ? "red" : "yellow")),
+        .. status.Faults.Select(fault =>
+            Line($"{(fault.Latched ? "FAULT" : "Warning")} {fault.Code}: {fault.Cause} {fault.Remedy}", fault.Latched ? "red" : "yellow")),
     ]);
 
     public static string StateLine(StationStatus status)
     {
-        (string Name, bool IsHeld)[] layers = [("patterns", status.Layers.PatternsHeld), ("analog", status.Layers.AnalogHeld), ("weights", status.Layers.WeightsHeld)];
+        (string Name, bool IsHeld)[] layers =
+        [
+            ("patterns", status.Layers.PatternsHeld),
+            ("analog", status.Layers.AnalogHeld),
+            ("weights", status.Layers.WeightsHeld),
+        ];
         var held = string.Join(", ", layers.Where(layer => layer.IsHeld).Select(layer => layer.Name));
         return $"The station is {PlainJson.Name(status.State)}{(held.Length > 0 ? $" (held: {held})" : "")}.";
     }
@@ -33,8 +41,10 @@ internal static class StatusView
     public static string SettingsLine(StationStatus status)
     {
         var settings = status.Settings;
-        return $"Method {settings.Method}, objective {JsonNamingPolicy.KebabCaseLower.ConvertName(settings.Objective.ToString())}, {settings.TransmitPowerDbm} dBm; "
-            + $"{settings.SlotPeriodUs} µs × {settings.SlotsPerFrame} slots × {settings.FramesPerSuperFrame} frames, {settings.SoundingsPerFrame} soundings.";
+        return $"Method {settings.Method}, objective {JsonNamingPolicy.KebabCaseLower.ConvertName(settings.Objective.ToString())}, "
+            + $"{settings.TransmitPowerDbm} dBm; "
+            + $"{settings.SlotPeriodUs} µs × {settings.SlotsPerFrame} slots × {settings.FramesPerSuperFrame} frames, "
+            + $"{settings.SoundingsPerFrame} soundings.";
     }
 
     public static string UsersLine(StationStatus status) => status.Estimates.Users.Count == 0
@@ -62,15 +72,15 @@ internal static class StatusView
         var (misses, radio) = (status.Loops.SlotMisses, status.Radio);
         if (status.Loops.Slot.Missed > 0)
         {
-            yield return $"Missed slots: {misses.WokeLate} woke late, {misses.CaptureLate} capture late, {misses.Bus} bus, {misses.Compute} compute, "
-                + $"{misses.GarbageCollection} garbage collection.";
+            yield return $"Missed slots: {misses.WokeLate} woke late, {misses.CaptureLate} capture late, "
+                + $"{misses.Bus} bus, {misses.Compute} compute, {misses.GarbageCollection} garbage collection.";
         }
 
         yield return CalibrationLine(status);
         if (!status.Station.RadioSimulated)
         {
-            yield return $"Radio: {(radio.Connected ? "connected" : "lost")}, pipeline delay {Duration(radio.PipelineDelayUs)}, {radio.Gaps} gaps, "
-                + $"{radio.StaleCaptures} stale captures passed over, {radio.Restarts} restarts.";
+            yield return $"Radio: {(radio.Connected ? "connected" : "lost")}, pipeline delay {Duration(radio.PipelineDelayUs)}, "
+                + $"{radio.Gaps} gaps, {radio.StaleCaptures} stale captures passed over, {radio.Restarts} restarts.";
         }
 
         if (status.Recording.Path.Length > 0)

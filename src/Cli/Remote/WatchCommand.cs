@@ -16,23 +16,28 @@ internal static class WatchCommand
         command.AddAll([interval, count, .. server.Options, json]);
         command.SetAction((parsed, cancellation) => server.CallAsync(parsed, async client =>
         {
-            using var call = client.StreamTelemetry(new() { IntervalMs = (uint)(parsed.GetValue(interval) ?? 500) }, cancellationToken: cancellation);
+            using var call = client.StreamTelemetry(
+                new() { IntervalMs = (uint)(parsed.GetValue(interval) ?? 500) }, cancellationToken: cancellation);
             var updates = parsed.GetValue(count) ?? long.MaxValue;
             if (parsed.GetValue(json) || !terminal.OutIsInteractive)
             {
-                Func<StationStatus, string> format = parsed.GetValue(json) ? PlainJson.Format : status => Terminal.Printable(StatusView.RatesLine(status));
+                Func<StationStatus, string> format = parsed.GetValue(json)
+                    ? PlainJson.Format
+                    : status => Terminal.Printable(StatusView.RatesLine(status));
                 await FollowAsync(call.ResponseStream, updates, status => terminal.Out.WriteLine(format(status)), cancellation);
             }
             else
             {
                 await terminal.Results.Live(Text.Empty).StartAsync(
-                    live => FollowAsync(call.ResponseStream, updates, status => live.UpdateTarget(StatusView.Render(status)), cancellation));
+                    live =>
+                        FollowAsync(call.ResponseStream, updates, status => live.UpdateTarget(StatusView.Render(status)), cancellation));
             }
         }));
         return command;
     }
 
-    private static async Task FollowAsync(IAsyncStreamReader<StationStatus> stream, long updates, Action<StationStatus> show, CancellationToken cancellation)
+    private static async Task FollowAsync(
+        IAsyncStreamReader<StationStatus> stream, long updates, Action<StationStatus> show, CancellationToken cancellation)
     {
         try
         {

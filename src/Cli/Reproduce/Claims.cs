@@ -21,7 +21,8 @@ internal static class Claims
         {
             yield return Saving(
                 "Reconfigurable antennas gain about 7 dB", 7, method, method with { IsReconfigurable = false },
-                $"Power saved at the rate that one fixed 65° beam gives at {nominal} dBm. The paper gives no patterns, and the gain depends on the book and on the power.");
+                $"Power saved at the rate that one fixed 65° beam gives at {nominal} dBm. "
+                + "The paper gives no patterns, and the gain depends on the book and on the power.");
         }
 
         foreach (var method in methods)
@@ -30,14 +31,19 @@ internal static class Claims
             var (saved, _, _) = SavedDb(conventional, conventional with { Subarrays = Subarrays.Fixed });
             yield return Saving(
                 "Dynamic subarrays gain about 2 dB", 2, method, method with { Subarrays = Subarrays.Fixed },
-                $"Power saved at the rate that fixed subarrays give at {nominal} dBm, with reconfigurable antennas. With conventional ones it is {saved:F1} dB.");
+                $"Power saved at the rate that fixed subarrays give at {nominal} dBm, with reconfigurable antennas. "
+                + $"With conventional ones it is {saved:F1} dB.");
         }
 
         var (scheduled, everySlot) = schedule.CountPilots();
         var ratio = (double)everySlot / scheduled;
         yield return new(
-            "Nearly ten times fewer pilots", "paper", $"{ratio:F2} times ({scheduled:N0} against {everySlot:N0})", Verdict(ratio, ratio, 10),
-            $"Counted over 50 frames of 200 slots, against sounding in every slot. It rests on {lab.Config.Schedule.SoundingsPerFrame} soundings a frame, which the paper does not state.");
+            "Nearly ten times fewer pilots",
+            "paper",
+            $"{ratio:F2} times ({scheduled:N0} against {everySlot:N0})",
+            Verdict(ratio, ratio, 10),
+            "Counted over 50 frames of 200 slots, against sounding in every slot. "
+            + $"It rests on {lab.Config.Schedule.SoundingsPerFrame} soundings a frame, which the paper does not state.");
 
         Claim Saving(string statement, double claimedDb, Scheme better, Scheme baseline, string assumptions)
         {
@@ -48,22 +54,28 @@ internal static class Claims
         // The interval comes from resampling the drops, the same ones for both curves.
         (double Value, double Low, double High) SavedDb(Scheme better, Scheme baseline)
         {
-            var (curve, target, random) = (power.PowersDbm.Select(dbm => lab.Rates(better, power.At(dbm))).ToList(), lab.Rates(baseline, lab.Config), new SeededRandom(0));
+            var curve = power.PowersDbm.Select(dbm => lab.Rates(better, power.At(dbm))).ToList();
+            var target = lab.Rates(baseline, lab.Config);
+            var random = new SeededRandom(0);
             var resampled = Enumerable.Range(0, Resamples).Select(_ => Over([.. target.Select(_ => random.Next(target.Length))])).ToList();
             return (Over([.. Enumerable.Range(0, target.Length)]), resampled.Quantile(0.025), resampled.Quantile(0.975));
 
             double Over(int[] drops) => nominal
-                - PowerFor(drops.Average(drop => target[drop]), power.PowersDbm, [.. curve.Select(rates => drops.Average(drop => rates[drop]))]);
+                - PowerFor(
+                    drops.Average(drop => target[drop]),
+                    power.PowersDbm,
+                    [.. curve.Select(rates => drops.Average(drop => rates[drop]))]);
         }
     }
 
     /// <summary>Where a curve first reaches a rate, by linear interpolation; the end of the sweep if that lies beyond it.</summary>
-    public static double PowerFor(double rate, double[] powersDbm, double[] rates) => Array.FindIndex(rates, reached => reached >= rate) switch
-    {
-        < 0 => powersDbm[^1],
-        0 => powersDbm[0],
-        var at => double.Lerp(powersDbm[at - 1], powersDbm[at], (rate - rates[at - 1]) / (rates[at] - rates[at - 1])),
-    };
+    public static double PowerFor(double rate, double[] powersDbm, double[] rates) =>
+        Array.FindIndex(rates, reached => reached >= rate) switch
+        {
+            < 0 => powersDbm[^1],
+            0 => powersDbm[0],
+            var at => double.Lerp(powersDbm[at - 1], powersDbm[at], (rate - rates[at - 1]) / (rates[at] - rates[at - 1])),
+        };
 
     public static string Verdict(double low, double high, double claimed) =>
         high < (1 - Tolerance) * claimed ? "Does not hold"

@@ -34,8 +34,13 @@ internal sealed class EstimationFigures(Lab lab)
         ];
         return new(
             "spectrum",
-            new("Angular power spectrum", new("Angle (°)") { Min = -90, Max = 90, Step = 30 }, new("Power over the peak (dB)") { Min = FloorDb, Max = 7 }, series),
-            "The first user of the first drop, at the end of a run: one case, so there is no interval. A true cluster is marked at the mean angle of its rays. "
+            new(
+                "Angular power spectrum",
+                new("Angle (°)") { Min = -90, Max = 90, Step = 30 },
+                new("Power over the peak (dB)") { Min = FloorDb, Max = 7 },
+                series),
+            "The first user of the first drop, at the end of a run: one case, so there is no interval. "
+            + "A true cluster is marked at the mean angle of its rays. "
             + "The paper's method keeps up to two peaks within 10 dB of the strongest.");
     }
 
@@ -46,11 +51,13 @@ internal sealed class EstimationFigures(Lab lab)
             "estimation-error",
             new("Channel estimation error against SNR", new("Pilot SNR per antenna (dB)"), new("Normalised mean square error (dB)"),
                 [Series("pattern-aware dictionary", error => error.Aware), Series("plain dictionary", error => error.Plain)]),
-            "Matching pursuit on the same soundings, under the patterns that the paper's method had chosen, against the true channel at each antenna, up to one phase. "
+            "Matching pursuit on the same soundings, under the patterns that the paper's method had chosen, "
+            + "against the true channel at each antenna, up to one phase. "
             + "The two dictionaries differ only where antennas have different patterns. The learned method estimates no such channel.");
 
         ChartSeries Series(string name, Func<(double Aware, double Plain), double> pick) =>
-            new(name, [.. SnrsDb.Select((snrDb, at) => Confidence.Point(snrDb, [.. errors.Select(drop => Decibels.FromPower(pick(drop[at])))]))]) { HasMarkers = true };
+            new(name, [.. SnrsDb.Select((snrDb, at) =>
+                Confidence.Point(snrDb, [.. errors.Select(drop => Decibels.FromPower(pick(drop[at])))]))]) { HasMarkers = true };
     }
 
     private ChartPoint[] SpectrumDb(VirtualStation station)
@@ -59,7 +66,8 @@ internal sealed class EstimationFigures(Lab lab)
         var spectrum = new float[Planner.SpectrumDegrees];
         station.Engine.Session.Method.GetSpectrum(pilot, spectrum);
         var peak = spectrum.Max();
-        return [.. spectrum.Select((power, at) => new ChartPoint(at - 90, power > 0 ? Math.Max(Decibels.FromPower(power / peak), FloorDb) : FloorDb))];
+        return [.. spectrum.Select((power, at) =>
+            new ChartPoint(at - 90, power > 0 ? Math.Max(Decibels.FromPower(power / peak), FloorDb) : FloorDb))];
     }
 
     private (double Aware, double Plain)[] MeasureErrors(VirtualStation station)
@@ -67,11 +75,15 @@ internal sealed class EstimationFigures(Lab lab)
         station.RunFrames(FramesToConverge);
         var (engine, layout) = (station.Engine, station.Station.Layout);
         var (settings, patterns) = (engine.Settings, station.Status.State.Patterns.Select(pattern => (int)pattern).ToArray());
-        var flat = new PatternBook([.. settings.Book.States.Select(state => state with { FieldGains = [.. state.FieldGains.Select(_ => Complex.One)] })]);
+        var flat = new PatternBook(
+            [.. settings.Book.States.Select(state => state with { FieldGains = [.. state.FieldGains.Select(_ => Complex.One)] })]);
         SoundingEstimator[] estimators = [.. new[] { settings.Book, flat }
-            .Select(book => new SoundingEstimator(new(layout, book, settings.Gains.Antennas, settings.Control.GridAnglesFor(layout.Array)), settings.Schedule.SoundingsPerFrame))];
+            .Select(book => new SoundingEstimator(
+                new(layout, book, settings.Gains.Antennas, settings.Control.GridAnglesFor(layout.Array)),
+                settings.Schedule.SoundingsPerFrame))];
         var rays = station.Truth.Cell.Drop.Users[pilot][0].Rays;
-        var meanGain = patterns.Average(pattern => rays.Sum(ray => Decibels.ToPower(ray.GainDb) * settings.Book.States[pattern].FieldGainAt(ray.AngleDeg).Power()));
+        var meanGain = patterns.Average(pattern =>
+            rays.Sum(ray => Decibels.ToPower(ray.GainDb) * settings.Book.States[pattern].FieldGainAt(ray.AngleDeg).Power()));
         return [.. SnrsDb.Select(snrDb =>
         {
             var pilotDbm = Math.Clamp(snrDb + lab.Config.Simulation.AntennaNoiseDbm - Decibels.FromPower(meanGain), -60, 60);
@@ -101,7 +113,8 @@ internal sealed class EstimationFigures(Lab lab)
         var rays = cell.Drop.Users[pilot][0].Rays.Zip(cell.RayPhasesDeg(pilot)).ToList();
         return [.. patterns.Select((pattern, antenna) => rays
             .Select(ray => Decibels.ToAmplitude(ray.First.GainDb) * ComplexMath.Phasor(-ray.Second / 360)
-                * station.Station.Layout.Array.Steering(antenna, ray.First.AngleDeg) * book.States[pattern].FieldGainAt(ray.First.AngleDeg).Conjugate())
+                * station.Station.Layout.Array.Steering(antenna, ray.First.AngleDeg)
+                * book.States[pattern].FieldGainAt(ray.First.AngleDeg).Conjugate())
             .Aggregate(Complex.Add))];
     }
 

@@ -12,6 +12,10 @@ internal sealed record Figure(string Name, LineChart Chart, string Caption)
         ["series", Chart.X.Title, Chart.Y.Title, "ci95_low", "ci95_high"],
         Chart.Series.SelectMany(series => series.Points.Select(point => new object?[]
         {
-            series.Name, Math.Round(point.X, 4), Math.Round(point.Y, 4), Math.Round(point.Y - point.Margin, 4), Math.Round(point.Y + point.Margin, 4),
+            series.Name,
+            Math.Round(point.X, 4),
+            Math.Round(point.Y, 4),
+            Math.Round(point.Y - point.Margin, 4),
+            Math.Round(point.Y + point.Margin, 4),
         })));
 }

@@ -33,7 +33,11 @@ internal sealed class FullyDigital
         var paths = inputs.DrawDrop(drop, layout);
         rays = [.. config.UsersAtStart().Select(user => paths.Users[user.Pilot][0].Rays)];
         users = rays.Length;
-        goal = new(Decibels.ToPower(config.Power.TransmitDbm), Decibels.ToPower(config.Power.UserNoiseDbm), Objective.SumRate, [.. rays.Select(_ => 1.0)]);
+        goal = new(
+            Decibels.ToPower(config.Power.TransmitDbm),
+            Decibels.ToPower(config.Power.UserNoiseDbm),
+            Objective.SumRate,
+            [.. rays.Select(_ => 1.0)]);
         responses = [.. Enumerable.Range(0, layout.Size.Antennas).Select(_ => book.States.Select(_ => new Complex[users]).ToArray())];
         (factor, inverse) = (new Complex[users * users], new Complex[users * users]);
     }

@@ -3,7 +3,9 @@ using BsController.Setup;
 
 namespace BsController.Cli;
 
-/// <summary>One curve's station: a method on reconfigurable (RA) or conventional (CA) antennas, with dynamic (DS) or fixed (FS) subarrays.</summary>
+/// <summary>
+/// One curve's station: a method on reconfigurable (RA) or conventional (CA) antennas, with dynamic (DS) or fixed (FS) subarrays.
+/// </summary>
 internal sealed record Scheme(string Method, bool IsReconfigurable = true, Subarrays? Subarrays = null, bool IsFreeRunning = false)
 {
     public static Scheme Paper { get; } = new("paper");
@@ -31,7 +33,12 @@ internal sealed class Lab
         {
             FrontEnd = new(),
             Power = config.Power with { MaxTransmitDbm = null },
-            Schedule = new() { SoundingsPerFrame = config.Schedule.SoundingsPerFrame, FramesPerSuperFrame = isQuick ? 30 : 50, SlotsPerFrame = isQuick ? 10 : 40 },
+            Schedule = new()
+            {
+                SoundingsPerFrame = config.Schedule.SoundingsPerFrame,
+                FramesPerSuperFrame = isQuick ? 30 : 50,
+                SlotsPerFrame = isQuick ? 10 : 40,
+            },
             Simulation = config.Simulation with { Paths = null, Events = [], FreeRunning = false, PhaseErrorDeg = 0, GainErrorDb = 0 },
         };
         if (Config.UsersAtStart().Count == 0)

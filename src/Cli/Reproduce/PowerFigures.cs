@@ -27,7 +27,8 @@ internal sealed class PowerFigures(Lab lab)
         return new(
             $"power-{method.Method}",
             new($"Sum rate against power: the {method.Method} method", new("Transmit power (dBm)"), Figure.RateAxis, series),
-            "The fully digital curves (FD) have a chain per antenna and perfect knowledge, and choose patterns and weights anew for each channel. "
+            "The fully digital curves (FD) have a chain per antenna and perfect knowledge, "
+            + "and choose patterns and weights anew for each channel. "
             + "The pilots' power stays as configured, so at high transmit power the hybrid curves are limited by their channel estimates.");
     }
 
@@ -39,8 +40,10 @@ internal sealed class PowerFigures(Lab lab)
                from isFree in (bool[])[false, true]
                select lab.Sweep(method with { IsFreeRunning = isFree }, PowersDbm, At),
         ]),
-        $"Not in the paper. Free-running users have carrier and clock errors of up to ±{lab.Config.Simulation.OffsetPpm} ppm, pilot powers that are off by up to "
-        + $"±{lab.Config.Simulation.PowerErrorDb} dB, and a new phase in each capture. The paper's method takes a frame's soundings as one measurement.");
+        $"Not in the paper. Free-running users have carrier and clock errors of up to ±{lab.Config.Simulation.OffsetPpm} ppm, "
+        + "pilot powers that are off by up to "
+        + $"±{lab.Config.Simulation.PowerErrorDb} dB, and a new phase in each capture. "
+        + "The paper's method takes a frame's soundings as one measurement.");
 
     private ChartSeries Bound(bool isReconfigurable) => bounds[isReconfigurable] = bounds.GetValueOrDefault(isReconfigurable) ?? new(
         isReconfigurable ? "RA, FD" : "CA, FD",

@@ -34,12 +34,15 @@ internal static class ReportPage
         <tr><th>The paper's claim</th><th>Method</th><th>Measured (95% interval)</th><th>Verdict</th><th>Assumptions</th></tr>
         {string.Join('\n', claims.Select(claim => Row(claim.Statement, claim.Method, claim.Measured, claim.Verdict, claim.Assumptions)))}
         </table>
-        <p><small>A claim holds if the whole interval is at least {1 - Claims.Tolerance:0%} of it, and does not hold if the whole interval is below that.</small></p>
+        <p><small>A claim holds if the whole interval is at least {1 - Claims.Tolerance:0%} of it,
+        and does not hold if the whole interval is below that.</small></p>
         <h2>What was run</h2>
-        <p>The experiments of section IV of Liu, Li, Liu and Liu, “Tri-timescale Beamforming Design for Tri-hybrid Architectures with Reconfigurable Antennas”,
+        <p>The experiments of section IV of Liu, Li, Liu and Liu,
+        “Tri-timescale Beamforming Design for Tri-hybrid Architectures with Reconfigurable Antennas”,
         through BsController's own engine, emulated board and pilot samples. Nothing here was measured on real hardware.</p>
         <p>{Text(Scenario(lab, source))}</p>
-        <p>RA and CA are reconfigurable and conventional antennas; DS and FS are dynamic and fixed subarrays. Bands are 95% confidence intervals across drops.
+        <p>RA and CA are reconfigurable and conventional antennas; DS and FS are dynamic and fixed subarrays.
+        Bands are 95% confidence intervals across drops.
         All curves share their drops, so the differences between them are much more certain than the bands suggest.</p>
         {string.Join('\n', figures.Select(Show))}
         </body>
@@ -50,10 +53,13 @@ internal static class ReportPage
     private static string Scenario(Lab lab, string source)
     {
         var (array, schedule, channel) = (lab.Config.Array, lab.Config.Schedule, lab.Config.Simulation.Clustered);
-        return $"{(lab.IsQuick ? "This is a quick run, with few drops and short schedules. " : "")}{source}: {array.Antennas} antennas with {lab.BookStates} states, "
-            + $"{array.Chains} chains, {array.PhaseBits}-bit phases and {lab.Config.UsersAtStart().Count} users at {lab.Config.Power.TransmitDbm} dBm. "
-            + $"The channel is the clustered model, {channel.Clusters} clusters of {channel.Rays} rays per user, with a calibrated array and, unless stated, locked users. "
-            + $"Each point is the true sum rate over the last of {lab.SuperFrames} super-frames of {schedule.FramesPerSuperFrame} frames × {schedule.SlotsPerFrame} slots, "
+        return $"{(lab.IsQuick ? "This is a quick run, with few drops and short schedules. " : "")}{source}: "
+            + $"{array.Antennas} antennas with {lab.BookStates} states, {array.Chains} chains, "
+            + $"{array.PhaseBits}-bit phases and {lab.Config.UsersAtStart().Count} users at {lab.Config.Power.TransmitDbm} dBm. "
+            + $"The channel is the clustered model, {channel.Clusters} clusters of {channel.Rays} rays per user, "
+            + "with a calibrated array and, unless stated, locked users. "
+            + $"Each point is the true sum rate over the last of {lab.SuperFrames} super-frames "
+            + $"of {schedule.FramesPerSuperFrame} frames × {schedule.SlotsPerFrame} slots, "
             + $"averaged over {lab.Drops} drops from seed {lab.Config.Control.Seed}.";
     }
 

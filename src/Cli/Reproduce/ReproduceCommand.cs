@@ -10,21 +10,37 @@ internal static class ReproduceCommand
 
     public static Command Create(Terminal terminal)
     {
-        var folder = new Option<string>("--out") { Description = "The folder for index.html and the figures.", HelpName = "dir", Required = true };
-        var quick = new Option<bool>("--quick") { Description = "Few drops and short schedules: a minute instead of a quarter of an hour." };
-        var book = new Option<string>("--book") { Description = "Your own pattern book, instead of the built-in seven beams.", HelpName = "file" };
+        var folder = new Option<string>("--out")
+        {
+            Description = "The folder for index.html and the figures.",
+            HelpName = "dir",
+            Required = true,
+        };
+        var quick = new Option<bool>("--quick")
+        {
+            Description = "Few drops and short schedules: a minute instead of a quarter of an hour.",
+        };
+        var book = new Option<string>("--book")
+        {
+            Description = "Your own pattern book, instead of the built-in seven beams.",
+            HelpName = "file",
+        };
         var (config, drops) = (Flags.Config(), Flags.WholeNumber("--drops", "Drops per point (default 20, or 4 with --quick).", 2, 10_000));
-        var command = new Command("reproduce", "Run the paper's experiments with both methods, and write a report.") { folder, quick, book, config, drops };
+        var command = new Command("reproduce", "Run the paper's experiments with both methods, and write a report.");
+        command.AddAll([folder, quick, book, config, drops]);
         command.SetAction((parsed, cancellation) =>
         {
             var station = ConfigFile.Load(parsed.GetValue(config));
             station = station with { Array = station.Array with { Book = parsed.GetValue(book) ?? station.Array.Book } };
             var lab = new Lab(StationInputs.Load(station), parsed.GetValue(quick), parsed.GetValue(drops), cancellation);
-            var source = $"{Path.GetFileName(parsed.GetValue(config)) ?? "The reference scenario"}, with {Path.GetFileName(station.Array.Book) ?? "the built-in book"}";
+            var source = $"{Path.GetFileName(parsed.GetValue(config)) ?? "The reference scenario"}, "
+                + $"with {Path.GetFileName(station.Array.Book) ?? "the built-in book"}";
             var path = PrepareFolder(parsed.GetRequiredValue(folder));
             var (figures, claims) = terminal.WithProgress("Reproducing", progress => Run(lab, path, progress, terminal));
             AtomicFile.WriteText(Path.Combine(path, IndexName), ReportPage.Render(lab, source, claims, figures));
-            terminal.WriteTable(["Claim", "Method", "Measured", "Verdict"], claims.Select(claim => new[] { claim.Statement, claim.Method, claim.Measured, claim.Verdict }));
+            terminal.WriteTable(
+                ["Claim", "Method", "Measured", "Verdict"],
+                claims.Select(claim => new[] { claim.Statement, claim.Method, claim.Measured, claim.Verdict }));
             terminal.Out.WriteLine(Terminal.Printable($"The report is {Path.Combine(path, IndexName)}"));
             return Task.CompletedTask;
         });
@@ -43,11 +59,23 @@ internal static class ReproduceCommand
 
     private static (List<Figure> Figures, List<Claim> Claims) Run(Lab lab, string folder, Action<double> progress, Terminal terminal)
     {
-        var (power, sweeps, schedule, estimation) = (new PowerFigures(lab), new SweepFigures(lab), new ScheduleFigures(lab), new EstimationFigures(lab));
+        var power = new PowerFigures(lab);
+        var sweeps = new SweepFigures(lab);
+        var schedule = new ScheduleFigures(lab);
+        var estimation = new EstimationFigures(lab);
         Func<Figure>[] experiments =
         [
-            schedule.PatternConvergence, schedule.AnalogConvergence, () => power.Architectures(Scheme.Paper), () => power.Architectures(Scheme.Learned),
-            sweeps.Distance, sweeps.Angle, sweeps.Grid, sweeps.Antennas, sweeps.Users, schedule.RateAgainstFrames, schedule.PilotsAgainstFrames,
+            schedule.PatternConvergence,
+            schedule.AnalogConvergence,
+            () => power.Architectures(Scheme.Paper),
+            () => power.Architectures(Scheme.Learned),
+            sweeps.Distance,
+            sweeps.Angle,
+            sweeps.Grid,
+            sweeps.Antennas,
+            sweeps.Users,
+            schedule.RateAgainstFrames,
+            schedule.PilotsAgainstFrames,
             estimation.Spectrum, estimation.EstimationError, power.FreeRunning,
         ];
         var figures = new List<Figure>();

@@ -12,16 +12,13 @@ internal sealed class ScheduleFigures(Lab lab)
 
     public Figure PatternConvergence() => new(
         "convergence-patterns",
-        new("Convergence of the pattern design", new("Iteration"), new("The method's own objective (bit/s/Hz)") { Min = 0 }, [.. Both.Select(scheme =>
-        {
-            var climbs = lab.OnEachDrop(scheme, station =>
-            {
-                station.RunFrames(lab.Config.Schedule.FramesPerSuperFrame);
-                return station.Engine.Session.Method.SuperFrameObjective.ToArray();
-            });
-            return new ChartSeries(scheme.Name, [.. climbs[0].Select((_, step) => Confidence.Point(step, [.. climbs.Select(climb => climb[step])]))]) { HasMarkers = true };
-        })]),
-        "The first redesign. The two objectives differ, so only the shapes compare: the paper's is the rate over the estimated cluster cores with chains, "
+        new(
+            "Convergence of the pattern design",
+            new("Iteration"),
+            new("The method's own objective (bit/s/Hz)") { Min = 0 },
+            [.. Both.Select(PatternClimb)]),
+        "The first redesign. The two objectives differ, so only the shapes compare: "
+        + "the paper's is the rate over the estimated cluster cores with chains, "
         + "phases and weights held; the learned method's is the best candidate's mean rate over drawn channels, after each sweep.");
 
     public Figure AnalogConvergence() => new(
@@ -29,17 +26,22 @@ internal sealed class ScheduleFigures(Lab lab)
         new("Convergence of the analog design", new("Frame"), Figure.RateAxis, [.. Both.Select(scheme =>
         {
             var drops = lab.Run(scheme).Drops;
-            return new ChartSeries(scheme.Name, [.. drops[0].FrameRates.Select((_, frame) => Confidence.Point(frame, [.. drops.Select(drop => drop.FrameRates[frame])]))]);
+            return new ChartSeries(
+                scheme.Name,
+                [.. drops[0].FrameRates.Select((_, frame) => Confidence.Point(frame, [.. drops.Select(drop => drop.FrameRates[frame])]))]);
         })]),
         $"The true rate of each frame from a cold start. Patterns are redesigned every {lab.Config.Schedule.FramesPerSuperFrame} frames.");
 
     public Figure RateAgainstFrames() => AgainstFrames(
         "frames-rate", "Sum rate against frames per super-frame", Figure.RateAxis, drop => drop.SumRate,
-        $"A super-frame has {slots:N0} slots throughout, and the rate is that of the third. The dashed line is the paper's method with a frame for every slot: "
-        + "it sounds and takes one analog step in each.");
+        $"A super-frame has {slots:N0} slots throughout, and the rate is that of the third. "
+        + "The dashed line is the paper's method with a frame for every slot: it sounds and takes one analog step in each.");
 
     public Figure PilotsAgainstFrames() => AgainstFrames(
-        "frames-pilots", "Pilot overhead against frames per super-frame", new("Pilots per super-frame") { Min = 0 }, drop => (double)drop.PilotSymbols / SuperFrames,
+        "frames-pilots",
+        "Pilot overhead against frames per super-frame",
+        new("Pilots per super-frame") { Min = 0 },
+        drop => (double)drop.PilotSymbols / SuperFrames,
         "The engine counts one pilot per user in each capture that it asks for. Both methods spend the same, so their lines coincide.");
 
     /// <summary>Pilots in one super-frame of the paper's schedule, and in as many slots that all sound.</summary>
@@ -47,16 +49,34 @@ internal sealed class ScheduleFigures(Lab lab)
     {
         return (Count(frames: 50, slotsPerFrame: 200), Count(frames: 10_000, slotsPerFrame: 1));
 
-        long Count(int frames, int slotsPerFrame) =>
-            Simulator.Run(new(lab.Inputs(Scheme.Paper, Schedule(frames, slotsPerFrame)), 1, 1), cancellation: lab.Cancellation).Drops[0].PilotSymbols;
+        long Count(int frames, int slotsPerFrame)
+        {
+            var inputs = lab.Inputs(Scheme.Paper, Schedule(frames, slotsPerFrame));
+            return Simulator.Run(new(inputs, 1, 1), cancellation: lab.Cancellation).Drops[0].PilotSymbols;
+        }
+    }
+
+    private ChartSeries PatternClimb(Scheme scheme)
+    {
+        var climbs = lab.OnEachDrop(scheme, station =>
+        {
+            station.RunFrames(lab.Config.Schedule.FramesPerSuperFrame);
+            return station.Engine.Session.Method.SuperFrameObjective.ToArray();
+        });
+        var points = climbs[0].Select((_, step) => Confidence.Point(step, [.. climbs.Select(climb => climb[step])]));
+        return new(scheme.Name, [.. points]) { HasMarkers = true };
     }
 
     private Figure AgainstFrames(string name, string title, ChartAxis axis, Func<DropResult, double> measure, string caption)
     {
         ChartSeries[] series =
         [
-            .. Both.Select(scheme => new ChartSeries(scheme.Name, [.. frameCounts.Select(frames => Point(scheme, frames))]) { HasMarkers = true }),
-            new("sounding in every slot", [.. frameCounts.Select(frames => Point(Scheme.Paper, slots) with { X = frames })]) { IsDashed = true },
+            .. Both.Select(scheme =>
+                new ChartSeries(scheme.Name, [.. frameCounts.Select(frames => Point(scheme, frames))]) { HasMarkers = true }),
+            new("sounding in every slot", [.. frameCounts.Select(frames => Point(Scheme.Paper, slots) with { X = frames })])
+            {
+                IsDashed = true,
+            },
         ];
         return new(name, new(title, new("Frames per super-frame"), axis, series), caption);
 

@@ -20,8 +20,10 @@ internal sealed class SweepFigures(Lab lab)
 
     public Figure Angle() => Sweep(
         "angle", "angle", new("Nominal angle (°)") { Step = 20 }, lab.IsQuick ? [0, 40, 80] : [0, 20, 40, 60, 80],
-        angle => With(Config.Simulation.Clustered with { MinAngleDeg = angle - SectorHalfWidthDeg, MaxAngleDeg = angle + SectorHalfWidthDeg }),
-        $"Every user's cluster cores lie within {SectorHalfWidthDeg}° of this angle. Towards the array's plane its beams widen, and users become hard to tell apart.");
+        angle =>
+            With(Config.Simulation.Clustered with { MinAngleDeg = angle - SectorHalfWidthDeg, MaxAngleDeg = angle + SectorHalfWidthDeg }),
+        $"Every user's cluster cores lie within {SectorHalfWidthDeg}° of this angle. "
+        + "Towards the array's plane its beams widen, and users become hard to tell apart.");
 
     public Figure Grid() => Sweep(
         "grid", "grid size", new("Grid angles M"), lab.IsQuick ? [20, 60, 180] : [20, 40, 60, 90, 180, 360],
@@ -42,12 +44,27 @@ internal sealed class SweepFigures(Lab lab)
         {
             Array = Config.Array with { Chains = (int)users },
             Band = Config.Band with { Pilots = null, PilotRepeats = null },
-            Users = [.. Enumerable.Range(0, (int)users).Select(pilot => new UserOptions { Name = $"user{pilot}", Pilot = pilot, PilotPowerDbm = Config.UsersAtStart()[0].PilotPowerDbm })],
+            Users = [.. Enumerable.Range(0, (int)users).Select(pilot =>
+                new UserOptions { Name = $"user{pilot}", Pilot = pilot, PilotPowerDbm = Config.UsersAtStart()[0].PilotPowerDbm })],
         },
         "There are as many chains as users.");
 
     private StationConfig With(ClusteredModel model) => Config with { Simulation = Config.Simulation with { Clustered = model } };
 
-    private Figure Sweep(string name, string quantity, ChartAxis axis, double[] values, Func<double, StationConfig> configure, string caption, Scheme[]? schemes = null) =>
-        new(name, new($"Sum rate against {quantity}", axis, Figure.RateAxis, [.. (schemes ?? Schemes).Select(scheme => lab.Sweep(scheme, values, configure))]), caption);
+    private Figure Sweep(
+        string name,
+        string quantity,
+        ChartAxis axis,
+        double[] values,
+        Func<double, StationConfig> configure,
+        string caption,
+        Scheme[]? schemes = null) =>
+        new(
+            name,
+            new(
+                $"Sum rate against {quantity}",
+                axis,
+                Figure.RateAxis,
+                [.. (schemes ?? Schemes).Select(scheme => lab.Sweep(scheme, values, configure))]),
+            caption);
 }

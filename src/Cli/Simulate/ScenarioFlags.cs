@@ -9,24 +9,45 @@ namespace BsController.Cli;
 internal sealed class ScenarioFlags
 {
     private readonly Option<string> config = Flags.Config();
-    private readonly Option<string> paths = new("--paths") { Description = "A path table, instead of the clustered model.", HelpName = "file" };
-    private readonly Option<string> book = new("--book") { Description = "A pattern book, instead of the built-in seven beams.", HelpName = "file" };
+    private readonly Option<string> paths = new("--paths")
+    {
+        Description = "A path table, instead of the clustered model.",
+        HelpName = "file",
+    };
+
+    private readonly Option<string> book = new("--book")
+    {
+        Description = "A pattern book, instead of the built-in seven beams.",
+        HelpName = "file",
+    };
+
     private readonly Option<string> method = Flags.Choice("--method", $"The method (default {Methods.Default}).", Methods.Names);
     private readonly Option<Objective?> objective = Flags.Choice<Objective>("--objective", "What to maximise (default sum-rate).");
-    private readonly Option<Subarrays?> subarrays = Flags.Choice<Subarrays>("--subarrays", "Whether antennas can switch chains (default dynamic).");
-    private readonly Option<bool> freeRunning = new("--free-running") { Description = "Give users their own carrier, timing and power errors." };
+    private readonly Option<Subarrays?> subarrays = Flags.Choice<Subarrays>(
+        "--subarrays", "Whether antennas can switch chains (default dynamic).");
+    private readonly Option<bool> freeRunning = new("--free-running")
+    {
+        Description = "Give users their own carrier, timing and power errors.",
+    };
+
     private readonly Option<double?> power = Flags.Number("--power-dbm", "Transmit power (default 20).", -60, 60);
     private readonly Option<double?> pilotPower = Flags.Number("--pilot-power-dbm", "Every user's pilot power (default 20).", -60, 60);
     private readonly Option<int?> antennas = Flags.WholeNumber("--antennas", "Antennas (default 32).", 1, StationSize.MaxAntennas);
-    private readonly Option<int?> chains = Flags.WholeNumber("--chains", "RF chains (default: 2, or one per user).", 1, StationSize.MaxChains);
-    private readonly Option<int?> users = Flags.WholeNumber("--users", "Users (default: those of --paths, or one per chain).", 1, StationSize.MaxChains);
-    private readonly Option<int?> subbands = Flags.WholeNumber("--subbands", "Subbands; above 1, ray delays count (default 1).", 1, StationSize.MaxSubbands);
+    private readonly Option<int?> chains = Flags.WholeNumber(
+        "--chains", "RF chains (default: 2, or one per user).", 1, StationSize.MaxChains);
+    private readonly Option<int?> users = Flags.WholeNumber(
+        "--users", "Users (default: those of --paths, or one per chain).", 1, StationSize.MaxChains);
+    private readonly Option<int?> subbands = Flags.WholeNumber(
+        "--subbands", "Subbands; above 1, ray delays count (default 1).", 1, StationSize.MaxSubbands);
     private readonly Option<int?> frames = Flags.WholeNumber("--frames", "Frames per super-frame (default 50).", 1, 100_000);
     private readonly Option<int?> slots = Flags.WholeNumber("--slots", "Slots per frame (default 200).", 1, 100_000);
     private readonly Option<int?> seed = Flags.WholeNumber("--seed", "Seeds every random choice (default 1).", int.MinValue, int.MaxValue);
 
     public Option[] Options =>
-        [config, paths, book, method, objective, subarrays, freeRunning, power, pilotPower, antennas, chains, users, subbands, frames, slots, seed];
+        [
+            config, paths, book, method, objective, subarrays, freeRunning, power, pilotPower,
+            antennas, chains, users, subbands, frames, slots, seed,
+        ];
 
     public StationInputs Load(ParseResult parsed, Terminal terminal)
     {

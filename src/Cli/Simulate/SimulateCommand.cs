@@ -11,22 +11,31 @@ internal static class SimulateCommand
     private const int PaperSuperFrames = 10;
     private const int MostSuperFrames = 100_000;
     private const int MostDrops = 100_000;
-    private static readonly JsonSerializerOptions TraceJson = new(Terminal.Json) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
+    private static readonly JsonSerializerOptions TraceJson = new(Terminal.Json)
+    {
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    };
 
     public static Command Create(Terminal terminal)
     {
         var station = new ScenarioFlags();
         var superFrames = Flags.WholeNumber("--super-frames", $"Super-frames per drop (default {PaperSuperFrames}).", 1, MostSuperFrames);
         var drops = Flags.WholeNumber("--drops", $"How many drops (default: all of --paths, or {Scenario.ClusteredDrops}).", 1, MostDrops);
-        var trace = new Option<string>("--trace") { Description = "Write a JSON line per frame with what the hardware held.", HelpName = "file" };
+        var trace = new Option<string>("--trace")
+        {
+            Description = "Write a JSON line per frame with what the hardware held.",
+            HelpName = "file",
+        };
         var record = new Option<string>("--record") { Description = "Record the first drop's captures to SigMF.", HelpName = "name" };
         var json = Flags.Json();
-        var command = new Command("simulate", "Run the service's own engine on a virtual clock. Without flags it runs the reference scenario.");
+        var command = new Command(
+            "simulate", "Run the service's own engine on a virtual clock. Without flags it runs the reference scenario.");
         command.AddAll([.. station.Options, superFrames, drops, json, trace, record]);
         command.SetAction((parsed, cancellation) =>
         {
             var tracePath = parsed.GetValue(trace);
-            var scenario = new Scenario(station.Load(parsed, terminal), parsed.GetValue(superFrames) ?? PaperSuperFrames, parsed.GetValue(drops))
+            var scenario = new Scenario(
+                station.Load(parsed, terminal), parsed.GetValue(superFrames) ?? PaperSuperFrames, parsed.GetValue(drops))
             {
                 KeepsTrace = tracePath is not null,
                 RecordingPath = parsed.GetValue(record),
@@ -46,7 +55,8 @@ internal static class SimulateCommand
 
             if (result.Drops[0].Recording is { } recording)
             {
-                terminal.Error.WriteLine(Terminal.Printable($"Recorded {recording.Captures} captures to {recording.Path}. {recording.StopReason}"));
+                terminal.Error.WriteLine(
+                    Terminal.Printable($"Recorded {recording.Captures} captures to {recording.Path}. {recording.StopReason}"));
             }
 
             if (parsed.GetValue(json))
@@ -79,7 +89,8 @@ internal static class SimulateCommand
             drop.PilotSymbols,
             drop.DiodeSwitchings,
             DiodeSwitchingsInLastSuperFrame = drop.LateDiodeSwitchings,
-            SumRateBySuperFrame = drop.FrameRates.Chunk(scenario.Inputs.Config.Schedule.FramesPerSuperFrame).Select(rates => rates.Average()),
+            SumRateBySuperFrame = drop.FrameRates.Chunk(scenario.Inputs.Config.Schedule.FramesPerSuperFrame)
+                .Select(rates => rates.Average()),
         }),
     };
 
@@ -94,8 +105,8 @@ internal static class SimulateCommand
                 $"{drop.PilotSymbols}", $"{drop.DiodeSwitchings}",
             ]));
         terminal.Out.WriteLine(
-            $"Sum rate {result.SumRate:F2} ± {result.StandardError:F2} bit/s/Hz (net {result.NetSumRate:F2}) with the {config.Control.Method} method, "
-            + $"over the last of {scenario.SuperFrames} super-frames.");
+            $"Sum rate {result.SumRate:F2} ± {result.StandardError:F2} bit/s/Hz (net {result.NetSumRate:F2}) "
+            + $"with the {config.Control.Method} method, over the last of {scenario.SuperFrames} super-frames.");
     }
 
     private static void WriteTrace(string path, SimulationResult result) => AtomicFile.Write(path, stream =>

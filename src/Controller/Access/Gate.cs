@@ -31,11 +31,15 @@ internal sealed class Gate : IDisposable
         if (options.AccessDir is { } path)
         {
             folder = new(path);
-            (tokensWrittenAt, tokens, certificate) = (File.GetLastWriteTimeUtc(folder.TokensPath), folder.ReadTokens(), folder.ReadCertificate());
+            tokensWrittenAt = File.GetLastWriteTimeUtc(folder.TokensPath);
+            tokens = folder.ReadTokens();
+            certificate = folder.ReadCertificate();
         }
     }
 
-    /// <summary>Whether a gRPC method changes the station. A method that is not listed here does, so a new one starts out closed to viewers.</summary>
+    /// <summary>
+    /// Whether a gRPC method changes the station. A method that is not listed here does, so a new one starts out closed to viewers.
+    /// </summary>
     public static bool IsChange(string path) =>
         path.StartsWith($"/{StationControl.Descriptor.FullName}/", StringComparison.OrdinalIgnoreCase)
         && Path.GetFileName(path) is not (nameof(StationApi.GetStatus) or nameof(StationApi.StreamTelemetry));
@@ -73,9 +77,13 @@ internal sealed class Gate : IDisposable
             : Refuse(context, HttpStatusCode.MethodNotAllowed, "HTTP is read-only; changes go over gRPC.");
     }
 
-    /// <summary>The caller behind an Authorization header, as the tokens stand now. A stream asks again as it goes, so that a revoked token ends it.</summary>
+    /// <summary>
+    /// The caller behind an Authorization header, as the tokens stand now. A stream asks again as it goes, so that a revoked token ends it.
+    /// </summary>
     public Caller? Identify(string authorization) =>
-        folder is null ? Local : TokenOf(authorization) is { } token && CurrentTokens(folder).Find(token) is { } entry ? new(entry.Name, entry.Role) : null;
+        folder is null ? Local
+            : TokenOf(authorization) is { } token && CurrentTokens(folder).Find(token) is { } entry ? new(entry.Name, entry.Role)
+            : null;
 
     public void Dispose() => certificate?.Dispose();
 

@@ -13,21 +13,26 @@ internal sealed class LeaseDesk(TimeProvider time)
     private readonly Lock gate = new();
     private volatile Grant? grant;
 
-    public Lease? Current => grant is { } held && SecondsLeft(held) is > 0 and var left ? new() { Holder = held.Holder, SecondsLeft = left } : null;
+    public Lease? Current =>
+        grant is { } held && SecondsLeft(held) is > 0 and var left ? new() { Holder = held.Holder, SecondsLeft = left } : null;
 
     /// <summary>Refuses a change by anybody but the holder.</summary>
     public void Check(string? leaseId)
     {
         if (grant is { } held && held.Id != leaseId && SecondsLeft(held) is > 0 and var left)
         {
-            throw new RpcException(new(StatusCode.FailedPrecondition, $"'{held.Holder}' holds the lease for another {Math.Ceiling(left)} s. Stop still works."));
+            throw new RpcException(new(
+                StatusCode.FailedPrecondition, $"'{held.Holder}' holds the lease for another {Math.Ceiling(left)} s. Stop still works."));
         }
     }
 
     public LeaseGrant Acquire(string holder, uint seconds, string? leaseId)
     {
         var problems = new Problems();
-        problems.Require(holder.Length <= 64 && !holder.Any(char.IsControl), "holder", "must be at most 64 characters, none of them a control character");
+        problems.Require(
+            holder.Length <= 64 && !holder.Any(char.IsControl),
+            "holder",
+            "must be at most 64 characters, none of them a control character");
         problems.Require(seconds <= MostSeconds, "seconds", $"must be at most {MostSeconds}, not {seconds}");
         problems.ThrowIfAny();
         lock (gate)

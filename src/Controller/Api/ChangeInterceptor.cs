@@ -9,7 +9,9 @@ using Grpc.Core.Interceptors;
 
 namespace BsController.Controller;
 
-/// <summary>What every change goes through: the role, the lease, a trace, the audit log, and the mapping of errors to status codes.</summary>
+/// <summary>
+/// What every change goes through: the role, the lease, a trace, the audit log, and the mapping of errors to status codes.
+/// </summary>
 internal sealed class ChangeInterceptor(LeaseDesk leases, AuditLog audit, Operations operations) : Interceptor
 {
     // Status details travel in a header, and clients limit those to a few kilobytes.

@@ -25,16 +25,23 @@ internal static class DashboardEndpoints
             return next(context);
         });
         var assembly = typeof(DashboardEndpoints).Assembly;
-        foreach (var resource in assembly.GetManifestResourceNames().Where(name => name.StartsWith(ResourcePrefix, StringComparison.Ordinal)))
+        foreach (var resource in assembly.GetManifestResourceNames()
+            .Where(name => name.StartsWith(ResourcePrefix, StringComparison.Ordinal)))
         {
             var name = resource[ResourcePrefix.Length..];
-            Get(app, name == "index.html" ? "/" : $"/{name}", _ => Results.Stream(assembly.GetManifestResourceStream(resource)!, ContentType(name)));
+            Get(
+                app,
+                name == "index.html" ? "/" : $"/{name}",
+                _ => Results.Stream(assembly.GetManifestResourceStream(resource)!, ContentType(name)));
         }
 
         Get(app, HealthPath, services => services.GetRequiredService<ControlEngine>().Lifecycle is var state && state == Lifecycle.Faulted
             ? Results.Text("faulted\n", statusCode: StatusCodes.Status503ServiceUnavailable)
             : Results.Text($"{PlainJson.Name(state)}\n"));
-        Get(app, "/status", services => Results.Text(PlainJson.Format(services.GetRequiredService<StatusComposer>().Compose()), "application/json"));
+        Get(
+            app,
+            "/status",
+            services => Results.Text(PlainJson.Format(services.GetRequiredService<StatusComposer>().Compose()), "application/json"));
         Get(app, "/dashboard/history", services => Results.Json(services.GetRequiredService<RateHistory>().Read()));
         app.MapGet("/dashboard/events", StreamAsync);
     }

@@ -30,7 +30,9 @@ internal sealed class RateHistory(ControlEngine engine)
         lock (points)
         {
             var kept = (int)Math.Min(count, Length);
-            return [.. Enumerable.Range(0, kept).Select(age => points[(count - kept + age) % Length]).Select(point => point with { Rates = [.. point.Rates] })];
+            return [.. Enumerable.Range(0, kept)
+                .Select(age => points[(count - kept + age) % Length])
+                .Select(point => point with { Rates = [.. point.Rates] })];
         }
     }
 

@@ -18,7 +18,11 @@ internal sealed class Service : IAsyncDisposable
 
     private Service(StationConfig config, TimeProvider time)
     {
-        var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = "bs-controller", ContentRootPath = AppContext.BaseDirectory });
+        var builder = WebApplication.CreateEmptyBuilder(new()
+        {
+            ApplicationName = "bs-controller",
+            ContentRootPath = AppContext.BaseDirectory,
+        });
         var services = builder.Services;
         var calibrator = Calibrator.Load(config, config.Service.StateDir, time);
         var inputs = StationInputs.Load(config) with { Gains = calibrator.Gains };
@@ -45,13 +49,22 @@ internal sealed class Service : IAsyncDisposable
         }
 
         services.AddRouting().AddSingleton(time).AddSingleton(config).AddSingleton(_ => gate);
-        services.AddSingleton(calibrator).AddSingleton(_ => new Station(inputs, time)).AddSingleton(provider => provider.GetRequiredService<Station>().Engine);
-        services.AddSingleton(provider => new Recorder(provider.GetRequiredService<Station>(), Path.Combine(config.Service.StateDir!, "recordings")));
+        services.AddSingleton(calibrator)
+            .AddSingleton(_ => new Station(inputs, time))
+            .AddSingleton(provider => provider.GetRequiredService<Station>().Engine);
+        services.AddSingleton(provider =>
+            new Recorder(provider.GetRequiredService<Station>(), Path.Combine(config.Service.StateDir!, "recordings")));
         services.AddSingleton<SlotThread>().AddSingleton<ICommandRunner, CommandRunner>().AddSingleton(new Warnings(config.OffsetWarning));
         services.AddSingleton<StateStore>().AddSingleton<AuditLog>().AddSingleton<LeaseDesk>().AddSingleton<Operations>();
-        services.AddSingleton<StatusComposer>().AddSingleton<RecentWindow>().AddSingleton<TelemetryHub>().AddSingleton<StationMetrics>().AddSingleton<RateHistory>();
+        services.AddSingleton<StatusComposer>()
+            .AddSingleton<RecentWindow>()
+            .AddSingleton<TelemetryHub>()
+            .AddSingleton<StationMetrics>()
+            .AddSingleton<RateHistory>();
         services.AddSingleton<StationApi>().AddSingleton<ChangeInterceptor>().AddSingleton<LoopThreads>();
-        services.AddHostedService(provider => provider.GetRequiredService<LoopThreads>()).AddHostedService<TelemetryPump>().AddHostedService<EventLog>();
+        services.AddHostedService(provider => provider.GetRequiredService<LoopThreads>())
+            .AddHostedService<TelemetryPump>()
+            .AddHostedService<EventLog>();
         services.AddGrpc(options =>
         {
             options.MaxReceiveMessageSize = Wire.MostRequestBytes;
@@ -60,8 +73,11 @@ internal sealed class Service : IAsyncDisposable
         });
         services.AddGrpcReflection();
         services.AddGrpcHealthChecks(options => options.Services.Map(StationControl.Descriptor.FullName, _ => true))
-            .AddCheck("lifecycle", () => Station.Engine.Lifecycle == Lifecycle.Faulted ? HealthCheckResult.Unhealthy() : HealthCheckResult.Healthy());
-        services.Configure<HealthCheckPublisherOptions>(options => (options.Delay, options.Period) = (TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(2)));
+            .AddCheck(
+                "lifecycle",
+                () => Station.Engine.Lifecycle == Lifecycle.Faulted ? HealthCheckResult.Unhealthy() : HealthCheckResult.Healthy());
+        services.Configure<HealthCheckPublisherOptions>(options =>
+            (options.Delay, options.Period) = (TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(2)));
 
         app = builder.Build();
     }

@@ -10,8 +10,10 @@ internal static class Welcome
         var (config, engine) = (service.Station.Config, service.Station.Engine);
         var isIdle = engine.Lifecycle == Lifecycle.Idle;
         var server = service.GrpcAddress == new Uri("http://127.0.0.1:50051") ? "" : $" --server {Origin(service.GrpcAddress)}";
+        var station = config.IsSimulated ? "simulated cell" : "real station";
+        var size = $"{engine.Layout.Size.Antennas} antennas, {engine.Settings.Users.Count} users";
         return $"""
-            bs-controller is {(isIdle ? "idle on" : "running")} a {(config.IsSimulated ? "simulated cell" : "real station")}: {engine.Layout.Size.Antennas} antennas, {engine.Settings.Users.Count} users, {engine.Settings.Control.Method} method.
+            bs-controller is {(isIdle ? "idle on" : "running")} a {station}: {size}, {engine.Settings.Control.Method} method.
               Dashboard  {service.HttpAddress}
               gRPC       {Origin(service.GrpcAddress)}
               State      {config.Service.StateDir}

@@ -23,7 +23,8 @@ internal static class FlatWeights
         var perSubband = 2 * size.Chains * size.Pilots;
         if (values.Count != perSubband && values.Count != perSubband * size.Subbands)
         {
-            var expected = $"{size.Chains} chains × {size.Pilots} pilots × 2 = {perSubband} numbers{(size.Subbands > 1 ? ", once or for each subband" : "")}";
+            var expected = $"{size.Chains} chains × {size.Pilots} pilots × 2 = {perSubband} numbers"
+                + (size.Subbands > 1 ? ", once or for each subband" : "");
             throw new InputException([new("weights", $"needs {expected}, not {values.Count}")]);
         }
 

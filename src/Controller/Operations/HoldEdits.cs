@@ -25,10 +25,15 @@ internal static class HoldEdits
 
     public static Holds Set(Holds holds, SetLayersRequest request, EngineStatus now, StationSize size)
     {
-        var (patterns, analog, weights) = (request.Patterns.Count > 0, request.Chains.Count + request.Phases.Count > 0, request.Weights.Count > 0);
+        var patterns = request.Patterns.Count > 0;
+        var analog = request.Chains.Count + request.Phases.Count > 0;
+        var weights = request.Weights.Count > 0;
         var problems = new Problems();
         problems.Require(patterns || analog || weights, "", "Give patterns, chains, phases or weights.");
-        problems.Require(weights || holds.Weights is null, "weights", "are held for the present state; release them, or give new ones in the same request");
+        problems.Require(
+            weights || holds.Weights is null,
+            "weights",
+            "are held for the present state; release them, or give new ones in the same request");
         problems.ThrowIfAny();
         (Layer Layer, bool IsGiven)[] layers = [(Layer.Patterns, patterns), (Layer.Analog, analog), (Layer.Weights, weights)];
         var held = Hold(holds, [.. layers.Where(layer => layer.IsGiven).Select(layer => layer.Layer)], now);
@@ -49,5 +54,6 @@ internal static class HoldEdits
     private static (bool Patterns, bool Analog, bool Weights) Named(IReadOnlyCollection<Layer> layers) =>
         layers.Any(layer => layer is not (Layer.Patterns or Layer.Analog or Layer.Weights))
             ? throw new InputException([new("layers", "each must be patterns, analog or weights")])
-            : layers.Count == 0 ? (true, true, true) : (layers.Contains(Layer.Patterns), layers.Contains(Layer.Analog), layers.Contains(Layer.Weights));
+            : layers.Count == 0 ? (true, true, true)
+            : (layers.Contains(Layer.Patterns), layers.Contains(Layer.Analog), layers.Contains(Layer.Weights));
 }

@@ -25,13 +25,19 @@ internal static class SettingsEdits
         var leaving = Find(settings, name, "name");
 
         // Held weights must not go on serving a user that has left.
-        return ScaleHeldWeights(settings, size, pilot => pilot == leaving.Pilot ? 0 : 1) with { Users = [.. settings.Users.Where(user => user != leaving)] };
+        return ScaleHeldWeights(settings, size, pilot => pilot == leaving.Pilot ? 0 : 1) with
+        {
+            Users = [.. settings.Users.Where(user => user != leaving)],
+        };
     }
 
     public static EngineSettings Update(EngineSettings settings, UpdateSettingsRequest request, StationSize size)
     {
         Require(request.CalculateSize() > 0, "", "Give at least one setting.");
-        Require(!request.HasObjective || (request.Objective != 0 && Enum.IsDefined(request.Objective)), "objective", "is not one of the objectives");
+        Require(
+            !request.HasObjective || (request.Objective != 0 && Enum.IsDefined(request.Objective)),
+            "objective",
+            "is not one of the objectives");
         foreach (var name in request.UserWeights.Keys)
         {
             Find(settings, name, "userWeights");
@@ -57,7 +63,8 @@ internal static class SettingsEdits
                 FramesPerSuperFrame = request.HasFramesPerSuperFrame ? request.FramesPerSuperFrame : schedule.FramesPerSuperFrame,
                 SoundingsPerFrame = request.HasSoundingsPerFrame ? request.SoundingsPerFrame : schedule.SoundingsPerFrame,
             },
-            Users = [.. settings.Users.Select(user => request.UserWeights.TryGetValue(user.Name, out var weight) ? user with { Weight = weight } : user)],
+            Users = [.. settings.Users.Select(user =>
+                request.UserWeights.TryGetValue(user.Name, out var weight) ? user with { Weight = weight } : user)],
         };
     }
 
@@ -68,7 +75,8 @@ internal static class SettingsEdits
     }
 
     private static UserOptions Find(EngineSettings settings, string name, string field) =>
-        settings.Users.FirstOrDefault(user => user.Name == name) ?? throw new InputException([new(field, $"there is no user {Wording.Quote(name)}")]);
+        settings.Users.FirstOrDefault(user => user.Name == name)
+            ?? throw new InputException([new(field, $"there is no user {Wording.Quote(name)}")]);
 
     private static EngineSettings ScaleHeldWeights(EngineSettings settings, StationSize size, Func<int, float> scaleOfPilot)
     {

@@ -45,7 +45,8 @@ internal sealed class AuditLog(StationConfig config, Warnings warnings, TimeProv
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
-                warnings.Raise(new(WarningCode, $"A change is missing from the audit log: {error.Message}", "Free the disk or mend its permissions."));
+                warnings.Raise(new(
+                    WarningCode, $"A change is missing from the audit log: {error.Message}", "Free the disk or mend its permissions."));
             }
         }
     }

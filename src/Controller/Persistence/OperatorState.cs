@@ -63,7 +63,11 @@ internal sealed record OperatorState
     public EngineSettings Over(EngineSettings configured, StationSize size) => configured with
     {
         Power = configured.Power with { TransmitDbm = TransmitDbm ?? configured.Power.TransmitDbm },
-        Control = configured.Control with { Objective = Objective ?? configured.Control.Objective, Method = Method ?? configured.Control.Method },
+        Control = configured.Control with
+        {
+            Objective = Objective ?? configured.Control.Objective,
+            Method = Method ?? configured.Control.Method,
+        },
         Schedule = new()
         {
             SlotPeriodUs = SlotPeriodUs ?? configured.Schedule.SlotPeriodUs,

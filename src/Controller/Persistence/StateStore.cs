@@ -5,12 +5,17 @@ using BsController.Setup;
 
 namespace BsController.Controller;
 
-/// <summary>Keeps state.json. A file that cannot be used stays where it is, and moves to a name of its own before anything new is saved.</summary>
+/// <summary>
+/// Keeps state.json. A file that cannot be used stays where it is, and moves to a name of its own before anything new is saved.
+/// </summary>
 internal sealed class StateStore(StationConfig config, Warnings warnings, TimeProvider time)
 {
     private const string UnusableCode = "state-unusable";
     private const string UnsavedCode = "state-unsaved";
-    private static readonly JsonSerializerOptions WithoutNulls = new(JsonFile.Options) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
+    private static readonly JsonSerializerOptions WithoutNulls = new(JsonFile.Options)
+    {
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    };
     private string? unusableBecause;
 
     public string Path { get; } = System.IO.Path.Combine(config.Service.StateDir!, "state.json");
@@ -42,7 +47,8 @@ internal sealed class StateStore(StationConfig config, Warnings warnings, TimePr
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             // The change is on the air already, and a stop must never fail for want of a disk.
-            warnings.Raise(new(UnsavedCode, $"The last change will not survive a restart: {error.Message}", "Free the disk or mend its permissions."));
+            warnings.Raise(new(
+                UnsavedCode, $"The last change will not survive a restart: {error.Message}", "Free the disk or mend its permissions."));
         }
     }
 

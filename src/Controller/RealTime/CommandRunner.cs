@@ -9,7 +9,8 @@ internal sealed class CommandRunner(Station station, TimeProvider time) : IComma
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(1);
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
-    private static readonly Fault NotTaken = new("slot-stalled", "The slot loop did not confirm the command.", "See 'bsctl status' for a fault.");
+    private static readonly Fault NotTaken = new(
+        "slot-stalled", "The slot loop did not confirm the command.", "See 'bsctl status' for a fault.");
     private readonly SemaphoreSlim turn = new(1);
 
     public Station Station => station;

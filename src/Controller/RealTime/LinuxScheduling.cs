@@ -50,12 +50,16 @@ internal static partial class LinuxScheduling
         return refusals;
     }
 
-    /// <summary>Sleeps until a timestamp of the system's <see cref="TimeProvider"/>, which on Linux counts CLOCK_MONOTONIC in nanoseconds. It may wake early.</summary>
+    /// <summary>
+    /// Sleeps until a timestamp of the system's <see cref="TimeProvider"/>, which on Linux counts CLOCK_MONOTONIC in nanoseconds.
+    /// It may wake early.
+    /// </summary>
     public static void SleepUntil(long timestamp)
     {
         if (OperatingSystem.IsLinux())
         {
-            _ = Sleep(ClockMonotonic, AbsoluteTime, new((nint)(timestamp / NanosecondsPerSecond), (nint)(timestamp % NanosecondsPerSecond)), 0);
+            _ = Sleep(
+                ClockMonotonic, AbsoluteTime, new((nint)(timestamp / NanosecondsPerSecond), (nint)(timestamp % NanosecondsPerSecond)), 0);
         }
         else
         {

@@ -8,7 +8,12 @@ namespace BsController.Controller;
 /// <summary>Starts and ends the slot, planner and watchdog threads.</summary>
 /// <param name="recorder">Must exist before the first slot, and outlive the last.</param>
 internal sealed partial class LoopThreads(
-    ControlEngine engine, SlotThread slots, Recorder recorder, TimeProvider time, ILogger<LoopThreads> log, ISystemdNotifier? systemd = null)
+    ControlEngine engine,
+    SlotThread slots,
+    Recorder recorder,
+    TimeProvider time,
+    ILogger<LoopThreads> log,
+    ISystemdNotifier? systemd = null)
     : IHostedLifecycleService, IDisposable
 {
     private const int WatchdogIntervalMs = 20;
@@ -16,7 +21,10 @@ internal sealed partial class LoopThreads(
     private static readonly TimeSpan EndTimeout = TimeSpan.FromSeconds(5);
     private static readonly ServiceState SystemdPing = new("WATCHDOG=1");
     private static readonly Fault StuckAtExit = new(
-        "slot-stalled", "The slot loop did not end, so only the outputs were cut.", "Check that the amplifiers are off.", FaultSeverity.Fatal);
+        "slot-stalled",
+        "The slot loop did not end, so only the outputs were cut.",
+        "Check that the amplifiers are off.",
+        FaultSeverity.Fatal);
 
     private readonly CancellationTokenSource stop = new();
     private Thread? slotThread;

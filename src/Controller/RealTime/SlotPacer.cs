@@ -11,7 +11,9 @@ internal enum MissCause
     GarbageCollection,
 }
 
-/// <summary>Keeps slots on a grid of absolute times. A period with no result by its end is missed, and gets a cause; none is made up for.</summary>
+/// <summary>
+/// Keeps slots on a grid of absolute times. A period with no result by its end is missed, and gets a cause; none is made up for.
+/// </summary>
 internal sealed class SlotPacer(TimeProvider time, LoopMeter meter)
 {
     private readonly long[] misses = new long[Enum.GetValues<MissCause>().Length];
@@ -43,7 +45,9 @@ internal sealed class SlotPacer(TimeProvider time, LoopMeter meter)
         var (now, late) = (time.GetTimestamp(), startedAt - DueAt);
         var taken = now - DueAt;
         DueAt += Ticks(periodSeconds);
-        overrun = now <= DueAt ? null : IsCollectorToBlame(gcPaused, taken) ? MissCause.GarbageCollection : Blame(late, now - startedAt, times);
+        overrun = now <= DueAt ? null
+            : IsCollectorToBlame(gcPaused, taken) ? MissCause.GarbageCollection
+            : Blame(late, now - startedAt, times);
         if (overrun is { } cause)
         {
             Count(cause, 1);
@@ -57,7 +61,10 @@ internal sealed class SlotPacer(TimeProvider time, LoopMeter meter)
     {
         var (radio, bus) = (Ticks(times.RadioSeconds), Ticks(times.BusSeconds));
         var longest = Math.Max(Math.Max(late, worked - radio - bus), Math.Max(radio, bus));
-        return longest == late ? overrun ?? MissCause.WokeLate : longest == radio ? MissCause.CaptureLate : longest == bus ? MissCause.Bus : MissCause.Compute;
+        return longest == late ? overrun ?? MissCause.WokeLate
+            : longest == radio ? MissCause.CaptureLate
+            : longest == bus ? MissCause.Bus
+            : MissCause.Compute;
     }
 
     private bool IsCollectorToBlame(TimeSpan gcPaused, long ticks) => 2 * Ticks((gcPaused - pausedBefore).TotalSeconds) >= ticks;

@@ -25,7 +25,10 @@ internal sealed class SlotThread(ControlEngine engine, StationConfig config, War
     {
         if (LinuxScheduling.Apply(config.Service) is [_, ..] refusals)
         {
-            warnings.Raise(new("real-time-refused", string.Join(' ', refusals), "Grant the limits that docs/deployment.md lists, or expect missed slots."));
+            warnings.Raise(new(
+                "real-time-refused",
+                string.Join(' ', refusals),
+                "Grant the limits that docs/deployment.md lists, or expect missed slots."));
         }
 
         // One slot and one nap off the grid, so that their first use is not counted against a period.
@@ -33,7 +36,8 @@ internal sealed class SlotThread(ControlEngine engine, StationConfig config, War
         LinuxScheduling.SleepUntil(time.GetTimestamp());
         Pacer.Restart(GC.GetTotalPauseDuration());
         Pace(stop);
-        var (bytesBefore, methodsBefore) = (GC.GetAllocatedBytesForCurrentThread(), System.Runtime.JitInfo.GetCompiledMethodCount(currentThread: true));
+        var bytesBefore = GC.GetAllocatedBytesForCurrentThread();
+        var methodsBefore = System.Runtime.JitInfo.GetCompiledMethodCount(currentThread: true);
         while (!stop.IsCancellationRequested)
         {
             Pace(stop);

@@ -31,7 +31,9 @@ internal static class WarmUp
         }
     }
 
-    /// <summary>Ages what start-up has left behind, which would otherwise happen at length between slots, and rules out blocking full collections.</summary>
+    /// <summary>
+    /// Ages what start-up has left behind, which would otherwise happen at length between slots, and rules out blocking full collections.
+    /// </summary>
     public static void SettleHeap()
     {
         GC.Collect();
@@ -52,9 +54,15 @@ internal static class WarmUp
             {
                 waiting.Push(items.FirstOrDefault());
             }
-            else if (held is not (null or Array or ValueType) && held.GetType().Namespace?.StartsWith("BsController", StringComparison.Ordinal) == true && seen.Add(held))
+            else if (held is not (null or Array or ValueType)
+                && held.GetType().Namespace?.StartsWith("BsController", StringComparison.Ordinal) == true
+                && seen.Add(held))
             {
-                held.GetType().GetFields(Declared & ~BindingFlags.Static).Select(field => field.GetValue(held)).ToList().ForEach(waiting.Push);
+                held.GetType()
+                    .GetFields(Declared & ~BindingFlags.Static)
+                    .Select(field => field.GetValue(held))
+                    .ToList()
+                    .ForEach(waiting.Push);
             }
         }
 
@@ -74,7 +82,8 @@ internal static class WarmUp
         using var rehearsal = new VirtualStation(new(config, Model.BuiltInBooks.SevenBeams)).Start();
         rehearsal.RunFrames(2);
         var (engine, size) = (rehearsal.Engine, rehearsal.Station.Layout.Size);
-        rehearsal.Run(Command.Apply(engine, engine.Settings with { Holds = new(new int[8], new int[8], new int[8], Model.SubbandMatrix.Weights(size)) }));
+        rehearsal.Run(Command.Apply(
+            engine, engine.Settings with { Holds = new(new int[8], new int[8], new int[8], Model.SubbandMatrix.Weights(size)) }));
         rehearsal.Run(Command.Stop());
     }
 }

@@ -4,7 +4,10 @@ using BsController.Setup;
 
 namespace BsController.Controller;
 
-/// <summary>Logs on behalf of the slot thread, which may not: changes of state, faults and the first seconds' rates. It also saves a fault's last moments.</summary>
+/// <summary>
+/// Logs on behalf of the slot thread, which may not: changes of state, faults and the first seconds' rates.
+/// It also saves a fault's last moments.
+/// </summary>
 internal sealed partial class EventLog(StatusComposer composer, Recorder recorder, TimeProvider time, ILogger<EventLog> log)
     : BackgroundService
 {
@@ -42,7 +45,10 @@ internal sealed partial class EventLog(StatusComposer composer, Recorder recorde
         if (rateReportsLeft > 0 && time.GetElapsedTime(rateReportedAt) >= RateInterval)
         {
             (rateReportsLeft, rateReportedAt) = (rateReportsLeft - 1, time.GetTimestamp());
-            LogRate(status.Truth?.SumRate ?? status.Estimates.SumRate, status.Truth is null ? "estimated" : "simulator's truth", status.Loops.Frame.Runs);
+            LogRate(
+                status.Truth?.SumRate ?? status.Estimates.SumRate,
+                status.Truth is null ? "estimated" : "simulator's truth",
+                status.Loops.Frame.Runs);
         }
 
         if (before?.Recording.Active == true && !status.Recording.Active)
@@ -57,10 +63,14 @@ internal sealed partial class EventLog(StatusComposer composer, Recorder recorde
         {
             // A fault that comes and goes is logged again only after it has stayed away for a while.
             var isBack = fault.Latched && before?.State != RunState.Faulted;
-            if (isBack || !faultsSeenAt.TryGetValue((fault.Code, fault.Latched), out var seenAt) || time.GetElapsedTime(seenAt) >= RepeatInterval)
+            if (isBack
+                || !faultsSeenAt.TryGetValue((fault.Code, fault.Latched), out var seenAt)
+                || time.GetElapsedTime(seenAt) >= RepeatInterval)
             {
                 LogFault(fault.Latched ? LogLevel.Error : LogLevel.Warning, fault.Code, fault.Cause, fault.Remedy);
-                if (fault.Latched || (status.Costs.Errors > before?.Costs.Errors && (savedAt is null || time.GetElapsedTime(savedAt.Value) >= RepeatInterval)))
+                if (fault.Latched
+                    || (status.Costs.Errors > before?.Costs.Errors
+                        && (savedAt is null || time.GetElapsedTime(savedAt.Value) >= RepeatInterval)))
                 {
                     SaveLastMoments(new(fault.Code, fault.Cause, fault.Remedy));
                 }

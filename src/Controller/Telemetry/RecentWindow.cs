@@ -38,7 +38,9 @@ internal sealed class RecentWindow
             mark.RateSums[pilot] = station.Simulator?.RateSum(pilot) ?? 0;
         }
 
-        if (ticks > 0 && GC.CollectionCount(0) != collections && GC.GetGCMemoryInfo().PauseDurations[0] is var pause && pause > LongestGcPause)
+        if (ticks > 0
+            && GC.CollectionCount(0) != collections
+            && GC.GetGCMemoryInfo().PauseDurations[0] is var pause && pause > LongestGcPause)
         {
             LongestGcPause = pause;
         }

@@ -18,8 +18,16 @@ internal sealed class StationMetrics
         (this.meter, this.composer, this.time) = (meter, composer, time);
         Gauge("state", null, "1 for the state that the station is in.", now => OneOf("state", now.State));
         Gauge("calibration.state", null, "1 for the state of the calibration.", now => OneOf("state", now.Calibration.State));
-        Gauge("sum_rate", null, "Sum rate in bit/s/Hz, as estimated or as the simulator knows it.", now => BySource(now.Estimates.SumRate, now.Truth?.SumRate));
-        Gauge("net_sum_rate", null, "Sum rate after sounding and switching time.", now => BySource(now.Estimates.NetSumRate, now.Truth?.NetSumRate));
+        Gauge(
+            "sum_rate",
+            null,
+            "Sum rate in bit/s/Hz, as estimated or as the simulator knows it.",
+            now => BySource(now.Estimates.SumRate, now.Truth?.SumRate));
+        Gauge(
+            "net_sum_rate",
+            null,
+            "Sum rate after sounding and switching time.",
+            now => BySource(now.Estimates.NetSumRate, now.Truth?.NetSumRate));
         Gauge("user.rate", null, "Estimated rate in bit/s/Hz.", now => ByPilot(now, user => user.Rate));
         Gauge("user.sinr_db", null, "Estimated SINR.", now => ByPilot(now, user => user.SinrDb));
         Gauge("user.silent", null, "1 while a user's pilot is not heard.", now => ByPilot(now, user => user.Silent ? 1 : 0));
@@ -33,8 +41,16 @@ internal sealed class StationMetrics
         Counter("loop.missed", null, "Periods with no result in time.", now => ByLoop(now, loop => loop.Missed));
         Gauge("loop.period", "s", "A loop's period and deadline.", now => ByLoop(now, loop => loop.PeriodUs * Seconds));
         Gauge("loop.latency.median", "s", "Median step time over the last minute.", now => ByLoop(now, loop => loop.MedianUs * Seconds));
-        Gauge("loop.latency.p99", "s", "99th percentile of the step time over the last minute.", now => ByLoop(now, loop => loop.P99Us * Seconds));
-        Counter("slot.missed", null, "Missed slots by cause.", _ => Enum.GetValues<MissCause>().Select(cause => Labelled(slots.Pacer.Misses(cause), "cause", PlainJson.Name(cause))));
+        Gauge(
+            "loop.latency.p99",
+            "s",
+            "99th percentile of the step time over the last minute.",
+            now => ByLoop(now, loop => loop.P99Us * Seconds));
+        Counter(
+            "slot.missed",
+            null,
+            "Missed slots by cause.",
+            _ => Enum.GetValues<MissCause>().Select(cause => Labelled(slots.Pacer.Misses(cause), "cause", PlainJson.Name(cause))));
         Counter("slot.allocated", "By", "What the slot thread has allocated.", _ => [new(slots.AllocatedBytes)]);
         Counter("slot.compiled_methods", null, "Methods compiled just in time on the slot thread.", _ => [new(slots.CompiledMethods)]);
         Gauge("gc.longest_pause", "s", "The longest garbage collection.", now => [new(now.Loops.LongestGcPauseUs * Seconds)]);
@@ -45,7 +61,8 @@ internal sealed class StationMetrics
         Gauge("radio.connected", null, "1 while samples arrive.", now => [new(now.Radio.Connected ? 1 : 0)]);
         Gauge("radio.pipeline_delay", "s", "From the antenna to the controller.", now => [new(now.Radio.PipelineDelayUs * Seconds)]);
         Counter("radio.gaps", null, "Breaks in the sample stream.", now => [new(now.Radio.Gaps)]);
-        Counter("radio.stale_captures", null, "Pilot periods from before the front end had settled.", now => [new(now.Radio.StaleCaptures)]);
+        Counter(
+            "radio.stale_captures", null, "Pilot periods from before the front end had settled.", now => [new(now.Radio.StaleCaptures)]);
         Gauge("recording.active", null, "1 while recording.", now => [new(now.Recording.Active ? 1 : 0)]);
     }
 
@@ -60,20 +77,29 @@ internal sealed class StationMetrics
     private void Counter(string name, string? unit, string help, Func<StationStatus, IEnumerable<Measurement<double>>> read) =>
         meter.CreateObservableCounter($"bs.{name}", () => read(Now), unit, help);
 
-    private static Measurement<double> Labelled(double value, string label, object text) => new(value, new KeyValuePair<string, object?>(label, text));
+    private static Measurement<double> Labelled(double value, string label, object text) =>
+        new(value, new KeyValuePair<string, object?>(label, text));
 
     private static IEnumerable<Measurement<double>> OneOf<T>(string label, T present)
-        where T : struct, Enum => Enum.GetValues<T>().Skip(1).Select(state => Labelled(state.Equals(present) ? 1 : 0, label, PlainJson.Name(state)));
+        where T : struct, Enum =>
+        Enum.GetValues<T>().Skip(1).Select(state => Labelled(state.Equals(present) ? 1 : 0, label, PlainJson.Name(state)));
 
     private static IEnumerable<Measurement<double>> BySource(double estimate, double? truth) =>
-        truth is { } known ? [Labelled(estimate, "source", "estimate"), Labelled(known, "source", "truth")] : [Labelled(estimate, "source", "estimate")];
+        truth is { } known
+            ? [Labelled(estimate, "source", "estimate"), Labelled(known, "source", "truth")]
+            : [Labelled(estimate, "source", "estimate")];
 
     private static IEnumerable<Measurement<double>> ByLoop(StationStatus now, Func<Loop, double> read) =>
-        [Labelled(read(now.Loops.Slot), "loop", "slot"), Labelled(read(now.Loops.Frame), "loop", "frame"), Labelled(read(now.Loops.SuperFrame), "loop", "superFrame")];
+        [
+            Labelled(read(now.Loops.Slot), "loop", "slot"),
+            Labelled(read(now.Loops.Frame), "loop", "frame"),
+            Labelled(read(now.Loops.SuperFrame), "loop", "superFrame"),
+        ];
 
     /// <summary>By pilot rather than by name, so that users who come and go leave no series behind.</summary>
-    private static IEnumerable<Measurement<double>> ByPilot(StationStatus now, Func<UserEstimate, double> read) => Enumerable.Range(0, now.Station.Pilots)
-        .Select(pilot => Labelled(now.Estimates.Users.FirstOrDefault(user => user.Pilot == pilot) is { } user ? read(user) : 0, "pilot", pilot));
+    private static IEnumerable<Measurement<double>> ByPilot(StationStatus now, Func<UserEstimate, double> read) =>
+        Enumerable.Range(0, now.Station.Pilots).Select(pilot =>
+            Labelled(now.Estimates.Users.FirstOrDefault(user => user.Pilot == pilot) is { } user ? read(user) : 0, "pilot", pilot));
 
     private sealed record Reading(StationStatus Status, long At);
 }

@@ -197,7 +197,8 @@ internal sealed class StatusComposer(
 
     private IEnumerable<FaultReport> Faults(EngineSummary summary, RadioHealth radio) =>
         new[] { summary.LatchedFault, summary.RecentFault }.OfType<Fault>().Concat(radio.Warnings).Concat(warnings.All).Distinct()
-            .Select(fault => new FaultReport { Code = fault.Code, Cause = fault.Cause, Remedy = fault.Remedy, Latched = fault == summary.LatchedFault });
+            .Select(fault =>
+                new FaultReport { Code = fault.Code, Cause = fault.Cause, Remedy = fault.Remedy, Latched = fault == summary.LatchedFault });
 
     private static void AddDecibels(RepeatedField<float> levels, ReadOnlySpan<float> powers)
     {

@@ -45,7 +45,8 @@ internal sealed class TelemetryHub(Gate gate, IHostApplicationLifetime lifetime)
                 return null;
             }
 
-            var subscription = new Subscription(this, client, Math.Max(1, (intervalMs + TickMs - 1L) / TickMs), lifetime.ApplicationStopping);
+            var subscription = new Subscription(
+                this, client, Math.Max(1, (intervalMs + TickMs - 1L) / TickMs), lifetime.ApplicationStopping);
             subscriptions = subscriptions.Add(subscription);
             return subscription;
         }
@@ -83,7 +84,10 @@ internal sealed class TelemetryHub(Gate gate, IHostApplicationLifetime lifetime)
 
         public Subscription(TelemetryHub hub, HttpContext client, long ticksPerUpdate, CancellationToken stopping)
         {
-            (this.hub, this.client, this.ticksPerUpdate, authorization) = (hub, client, ticksPerUpdate, client.Request.Headers.Authorization.ToString());
+            this.hub = hub;
+            this.client = client;
+            this.ticksPerUpdate = ticksPerUpdate;
+            authorization = client.Request.Headers.Authorization.ToString();
 
             // Ending the channel, rather than cancelling each read, lets a read reuse its waiter and allocate nothing.
             onHangUp = client.RequestAborted.Register(() => updates.Writer.TryComplete());

@@ -56,7 +56,9 @@ internal sealed class Command
         engine.Check(engine.Settings);
         return new(CommandAction.Start)
         {
-            Session = engine.Lifecycle is Lifecycle.Running or Lifecycle.Held ? null : new(engine.Layout, new(engine.Layout.Size, engine.Settings)),
+            Session = engine.Lifecycle is Lifecycle.Running or Lifecycle.Held
+                ? null
+                : new(engine.Layout, new(engine.Layout.Size, engine.Settings)),
         };
     }
 

@@ -1,6 +1,8 @@
 namespace BsController.Engine;
 
-/// <summary>Carries one command at a time to the slot thread. The sender polls for the outcome, so that the slot thread wakes nobody.</summary>
+/// <summary>
+/// Carries one command at a time to the slot thread. The sender polls for the outcome, so that the slot thread wakes nobody.
+/// </summary>
 internal sealed class Mailbox
 {
     private Command? pending;

@@ -5,7 +5,8 @@ namespace BsController.Engine;
 /// <summary>Work that needs the devices to itself, such as a calibration. It takes the place of the loops, one step per slot.</summary>
 internal abstract class MaintenanceJob
 {
-    public static readonly Fault Stopped = new("job-stopped", "The measurement was stopped before its end.", "Run it again.", FaultSeverity.Passing);
+    public static readonly Fault Stopped = new(
+        "job-stopped", "The measurement was stopped before its end.", "Run it again.", FaultSeverity.Passing);
     private volatile bool isFinished;
     private volatile bool isAbandoned;
 

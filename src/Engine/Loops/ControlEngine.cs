@@ -155,7 +155,11 @@ internal sealed class ControlEngine
     }
 
     public SlotBudget Budget(EngineSettings settings) =>
-        SlotBudget.For(settings.Control.Method, settings.Schedule, frontEnd.Timing, Layout.Waveform.DurationSeconds + radio.Health.PipelineDelaySeconds);
+        SlotBudget.For(
+            settings.Control.Method,
+            settings.Schedule,
+            frontEnd.Timing,
+            Layout.Waveform.DurationSeconds + radio.Health.PipelineDelaySeconds);
 
     /// <exception cref="InputException">Names each field that this station cannot take.</exception>
     public void Check(EngineSettings settings)

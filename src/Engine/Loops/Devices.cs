@@ -3,7 +3,9 @@ using BsController.Model;
 
 namespace BsController.Engine;
 
-/// <summary>The two ports, used in the order that keeps the downlink silent while the array switches or listens, and the cost of doing so.</summary>
+/// <summary>
+/// The two ports, used in the order that keeps the downlink silent while the array switches or listens, and the cost of doing so.
+/// </summary>
 internal sealed class Devices(StationLayout layout, IFrontEnd frontEnd, IRadio radio, TimeProvider time)
 {
     private readonly UInt128[] words = new UInt128[layout.Size.Antennas];
@@ -21,7 +23,9 @@ internal sealed class Devices(StationLayout layout, IFrontEnd frontEnd, IRadio r
 
     public long DiodeSwitchings { get; private set; }
 
-    /// <summary>Downlink time lost to switching and listening in this slot: as measured, or as the devices' own figures give it, if that is more.</summary>
+    /// <summary>
+    /// Downlink time lost to switching and listening in this slot: as measured, or as the devices' own figures give it, if that is more.
+    /// </summary>
     public double SilentSeconds { get; private set; }
 
     public SlotTimes Times { get; private set; }
@@ -40,7 +44,9 @@ internal sealed class Devices(StationLayout layout, IFrontEnd frontEnd, IRadio r
         var expectedSeconds = layout.Waveform.DurationSeconds;
         if (isSwitching)
         {
-            expectedSeconds += book == latchedBook && state.HasSamePatterns(State) ? frontEnd.Timing.AnalogSeconds : frontEnd.Timing.FullSeconds;
+            expectedSeconds += book == latchedBook && state.HasSamePatterns(State)
+                ? frontEnd.Timing.AnalogSeconds
+                : frontEnd.Timing.FullSeconds;
         }
 
         var fault = isSwitching || frontEnd.Timing.SwitchesDirection ? Mute() : null;
@@ -69,7 +75,8 @@ internal sealed class Devices(StationLayout layout, IFrontEnd frontEnd, IRadio r
         var fault = radio.Send(weights);
         var sent = time.GetTimestamp();
         fault ??= Guard(frontEnd.Heartbeat());
-        Times = new(Times.BusSeconds + Seconds(time.GetTimestamp() - sent + switched - started), Times.RadioSeconds + Seconds(sent - switched));
+        Times = new(
+            Times.BusSeconds + Seconds(time.GetTimestamp() - sent + switched - started), Times.RadioSeconds + Seconds(sent - switched));
         return fault;
     }
 

@@ -118,5 +118,7 @@ internal sealed class Session
     }
 }
 
-/// <summary>How far a session has come. Recorded with each capture, it lets a replay hand over frames and plans at the same points.</summary>
+/// <summary>
+/// How far a session has come. Recorded with each capture, it lets a replay hand over frames and plans at the same points.
+/// </summary>
 internal readonly record struct SessionProgress(long Captures, long Frames, long SuperFrames, long PlansAdopted);

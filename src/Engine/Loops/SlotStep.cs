@@ -45,7 +45,8 @@ internal sealed class SlotStep(StationLayout layout, IPrecoder precoder)
         for (var pilot = 0; pilot < rates.Length; pilot++)
         {
             // What the estimate got wrong leaks like noise.
-            disturbanceMw[pilot] = (float)(goal.UserNoiseMw + (Estimate.ErrorPower[pilot] * goal.TransmitPowerMw * (goal.Users.Length - 1) / Math.Max(goal.Users.Length, 1)));
+            disturbanceMw[pilot] = (float)(goal.UserNoiseMw
+                + (Estimate.ErrorPower[pilot] * goal.TransmitPowerMw * (goal.Users.Length - 1) / Math.Max(goal.Users.Length, 1)));
         }
 
         ScaleChains(Weights, transmitGains, radiated);
@@ -54,7 +55,12 @@ internal sealed class SlotStep(StationLayout layout, IPrecoder precoder)
     }
 
     public UserStatus Describe(int pilot) => new(
-        rates[pilot], users.MeanRate(pilot), users.PilotSnr(pilot), pilots.OffsetHz(pilot), pilots.DelaySamples(pilot), users.Silent[pilot]);
+        rates[pilot],
+        users.MeanRate(pilot),
+        users.PilotSnr(pilot),
+        pilots.OffsetHz(pilot),
+        pilots.DelaySamples(pilot),
+        users.Silent[pilot]);
 
     private static void ScaleChains(SubbandMatrix source, Complex[] factors, SubbandMatrix scaled)
     {

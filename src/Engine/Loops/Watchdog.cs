@@ -2,13 +2,18 @@ using BsController.HardwareAbstraction;
 
 namespace BsController.Engine;
 
-/// <summary>Trips the engine when a loop stalls. It needs a thread of its own, which calls <see cref="Check"/> several times per timeout.</summary>
+/// <summary>
+/// Trips the engine when a loop stalls. It needs a thread of its own, which calls <see cref="Check"/> several times per timeout.
+/// </summary>
 internal sealed class Watchdog(ControlEngine engine, TimeProvider time)
 {
-    private const string Remedy = "Look for a hung device or a starved CPU, raise control.watchdogMs if the step is merely slow, then reset the fault.";
+    private const string Remedy =
+        "Look for a hung device or a starved CPU, raise control.watchdogMs if the step is merely slow, then reset the fault.";
     private static readonly Fault SlotStalled = new("slot-stalled", "The slot loop stopped making progress.", Remedy, FaultSeverity.Fatal);
-    private static readonly Fault FrameStalled = new("frame-stalled", "The frame loop stopped making progress.", Remedy, FaultSeverity.Fatal);
-    private static readonly Fault SuperFrameStalled = new("super-frame-stalled", "The super-frame loop stopped making progress.", Remedy, FaultSeverity.Fatal);
+    private static readonly Fault FrameStalled = new(
+        "frame-stalled", "The frame loop stopped making progress.", Remedy, FaultSeverity.Fatal);
+    private static readonly Fault SuperFrameStalled = new(
+        "super-frame-stalled", "The super-frame loop stopped making progress.", Remedy, FaultSeverity.Fatal);
     private Progress slot = new(0, time.GetTimestamp());
     private Progress planner = new(0, time.GetTimestamp());
     private (double, double, double) lastPeriods;
@@ -29,7 +34,9 @@ internal sealed class Watchdog(ControlEngine engine, TimeProvider time)
         }
 
         slot = slot.Update(engine.SlotLoop.Runs, now);
-        planner = engine.HasPlanningWork || engine.IsPlanning ? planner.Update(engine.FrameLoop.Runs, now) : new(engine.FrameLoop.Runs, now);
+        planner = engine.HasPlanningWork || engine.IsPlanning
+            ? planner.Update(engine.FrameLoop.Runs, now)
+            : new(engine.FrameLoop.Runs, now);
         var (plannerStall, plannerPeriod) = engine.SuperFrameLoop.IsBusy
             ? (SuperFrameStalled, settings.Schedule.SuperFrameSeconds)
             : (FrameStalled, settings.Schedule.FrameSeconds);
@@ -42,7 +49,8 @@ internal sealed class Watchdog(ControlEngine engine, TimeProvider time)
         hasTripped = stall is not null;
         return stall;
 
-        bool IsOverdue(Progress progress, double periodSeconds) => time.GetElapsedTime(progress.At, now).TotalSeconds > (2 * periodSeconds) + graceSeconds;
+        bool IsOverdue(Progress progress, double periodSeconds) =>
+            time.GetElapsedTime(progress.At, now).TotalSeconds > (2 * periodSeconds) + graceSeconds;
     }
 
     private readonly record struct Progress(long Runs, long At)

@@ -36,7 +36,8 @@ internal sealed record ControlOptions : IValidated
     public bool? StartRunning { get; init; }
 
     public int GridAnglesFor(AntennaArray array) =>
-        GridAngles ?? (int)Math.Clamp(UsualGridAngles * array.ApertureWavelengths / UsualApertureWavelengths, UsualGridAngles, MostGridAngles);
+        GridAngles
+            ?? (int)Math.Clamp(UsualGridAngles * array.ApertureWavelengths / UsualApertureWavelengths, UsualGridAngles, MostGridAngles);
 
     public void Validate(Problems problems) =>
         problems.Require(Methods.Names.Contains(Method), "method", $"must be {string.Join(" or ", Methods.Names)}, not '{Method}'");

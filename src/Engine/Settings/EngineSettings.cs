@@ -6,7 +6,12 @@ namespace BsController.Engine;
 /// <summary>Everything that may change while the engine runs. It is validated whole and swapped whole, between slots.</summary>
 /// <param name="Gains">The calibration in force.</param>
 internal sealed record EngineSettings(
-    ControlOptions Control, PowerOptions Power, ScheduleOptions Schedule, IReadOnlyList<UserOptions> Users, PatternBook Book, HardwareGains Gains)
+    ControlOptions Control,
+    PowerOptions Power,
+    ScheduleOptions Schedule,
+    IReadOnlyList<UserOptions> Users,
+    PatternBook Book,
+    HardwareGains Gains)
 {
     public Holds Holds { get; init; } = Holds.None;
 

@@ -26,7 +26,8 @@ internal sealed record Holds(int[]? Patterns = null, int[]? Chains = null, int[]
         CheckValues(Chains, "chains", size.Chains);
         CheckValues(Phases, "phases", size.PhaseSteps);
         problems.Require(Chains is null == Phases is null, "chains", "chains and phases are held together");
-        problems.Require(Weights is null || (Patterns is not null && Chains is not null), "weights", "held weights need the other layers held too");
+        problems.Require(
+            Weights is null || (Patterns is not null && Chains is not null), "weights", "held weights need the other layers held too");
         if (problems.All.Count > before)
         {
             return;
@@ -34,7 +35,8 @@ internal sealed record Holds(int[]? Patterns = null, int[]? Chains = null, int[]
 
         if (layout.FixedSubarrays && Chains is not null)
         {
-            problems.Require(Chains.Index().All(held => held.Item == size.FixedChain(held.Index)), "chains", "this array's subarrays are fixed");
+            problems.Require(
+                Chains.Index().All(held => held.Item == size.FixedChain(held.Index)), "chains", "this array's subarrays are fixed");
         }
 
         if (Weights is not null)
@@ -44,7 +46,8 @@ internal sealed record Holds(int[]? Patterns = null, int[]? Chains = null, int[]
 
         void CheckValues(int[]? values, string field, int count)
         {
-            problems.Require(values is null || values.Length == size.Antennas, field, $"needs {size.Antennas} values, not {values?.Length}");
+            problems.Require(
+                values is null || values.Length == size.Antennas, field, $"needs {size.Antennas} values, not {values?.Length}");
             var wrong = values is null ? -1 : Array.FindIndex(values, value => value < 0 || value >= count);
             if (wrong >= 0)
             {

@@ -31,5 +31,6 @@ internal sealed record PowerOptions : IValidated
     public double ChainLimitMw => Decibels.ToPower((ChainFullScaleDbm ?? (TransmitDbm + DefaultHeadroomDb)) - CrestFactorDb);
 
     public void Validate(Problems problems) =>
-        problems.Require(!(TransmitDbm > MaxTransmitDbm), "transmitDbm", $"{TransmitDbm} dBm is above power.maxTransmitDbm, {MaxTransmitDbm} dBm");
+        problems.Require(
+            !(TransmitDbm > MaxTransmitDbm), "transmitDbm", $"{TransmitDbm} dBm is above power.maxTransmitDbm, {MaxTransmitDbm} dBm");
 }

@@ -3,7 +3,9 @@ using BsController.Model;
 
 namespace BsController.Engine;
 
-/// <summary>The engine after one slot, in storage that its reader owns and uses again. All of it is the controller's own knowledge.</summary>
+/// <summary>
+/// The engine after one slot, in storage that its reader owns and uses again. All of it is the controller's own knowledge.
+/// </summary>
 internal sealed class EngineStatus(StationSize size, EngineSettings settings)
 {
     public EngineSummary Summary { get; set; } = new() { IsSafe = true };
@@ -38,12 +40,14 @@ internal sealed class EngineStatus(StationSize size, EngineSettings settings)
 /// <param name="IsSafe">The weights are zero and the front end holds its safe word.</param>
 /// <param name="IsInMaintenance">A job has the devices.</param>
 internal readonly record struct EngineSummary(
-    Lifecycle Lifecycle, Fault? LatchedFault, Fault? RecentFault, double ErrorLevel, long FaultCount, bool IsSafe, bool IsInMaintenance, Totals Totals);
+    Lifecycle Lifecycle, Fault? LatchedFault, Fault? RecentFault, double ErrorLevel,
+    long FaultCount, bool IsSafe, bool IsInMaintenance, Totals Totals);
 
 /// <param name="Rate">Estimated for the latest slot, in bit/s/Hz.</param>
 /// <param name="MeanRate">The same over the last 64 slots or so.</param>
 /// <param name="PilotSnr">A power ratio.</param>
-internal readonly record struct UserStatus(double Rate, double MeanRate, double PilotSnr, double OffsetHz, double DelaySamples, bool IsSilent);
+internal readonly record struct UserStatus(
+    double Rate, double MeanRate, double PilotSnr, double OffsetHz, double DelaySamples, bool IsSilent);
 
 /// <summary>What running has cost since the engine was built.</summary>
 /// <param name="PilotSymbols">One per user and capture.</param>
@@ -51,7 +55,12 @@ internal readonly record struct UserStatus(double Rate, double MeanRate, double 
 internal readonly record struct Totals(long Slots, long PilotSymbols, long DiodeSwitchings, double Seconds, double SilentSeconds)
 {
     public Totals AfterSlot(double slotSeconds, double silentSeconds) =>
-        this with { Slots = Slots + 1, Seconds = Seconds + slotSeconds, SilentSeconds = SilentSeconds + Math.Min(silentSeconds, slotSeconds) };
+        this with
+        {
+            Slots = Slots + 1,
+            Seconds = Seconds + slotSeconds,
+            SilentSeconds = SilentSeconds + Math.Min(silentSeconds, slotSeconds),
+        };
 
     /// <summary>The share of the time since <paramref name="earlier"/> that carried data. Net rate is rate times this.</summary>
     public double AirtimeShareSince(Totals earlier) =>

@@ -18,7 +18,9 @@ internal sealed class Observation(StationSize size)
     /// <summary>As <see cref="ChannelEstimate.ErrorPower"/>, at the latest capture.</summary>
     public float[] ErrorPower { get; } = new float[size.Pilots];
 
-    /// <summary>The lower triangle of Σ h·h^H over the captures, chains × chains, averaged over the subbands. It needs no common phase.</summary>
+    /// <summary>
+    /// The lower triangle of Σ h·h^H over the captures, chains × chains, averaged over the subbands. It needs no common phase.
+    /// </summary>
     public ReadOnlySpan<Complex> Products(int pilot) => products.AsSpan(pilot * size.Chains * size.Chains, size.Chains * size.Chains);
 
     public void Begin(AnalogState state, ChannelEstimate estimate)

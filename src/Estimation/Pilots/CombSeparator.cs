@@ -108,7 +108,8 @@ internal sealed class CombSeparator
         var step = signalPower > 0.1 * power ? gradient / curvature : nominal - turns[pilot];
         if (double.IsFinite(step))
         {
-            turns[pilot] = Math.Clamp(turns[pilot] + Math.Clamp(step, -0.25 / repeats, 0.25 / repeats), nominal - tolerance, nominal + tolerance);
+            turns[pilot] = Math.Clamp(
+                turns[pilot] + Math.Clamp(step, -0.25 / repeats, 0.25 / repeats), nominal - tolerance, nominal + tolerance);
         }
     }
 
@@ -121,7 +122,8 @@ internal sealed class CombSeparator
             total += line[row].Real;
             for (var column = 0; column < columns; column++)
             {
-                explained += (solver[(column * repeats) + row] * Dot(line, basis.AsSpan(column * repeats, repeats), conjugateFirst: false)).Real;
+                explained +=
+                    (solver[(column * repeats) + row] * Dot(line, basis.AsSpan(column * repeats, repeats), conjugateFirst: false)).Real;
             }
         }
 
@@ -142,7 +144,8 @@ internal sealed class CombSeparator
 
             for (var other = 0; other <= column; other++)
             {
-                gram[(column * columns) + other] = Dot(basis.AsSpan(column * repeats, repeats), basis.AsSpan(other * repeats, repeats), conjugateFirst: true);
+                gram[(column * columns) + other] =
+                    Dot(basis.AsSpan(column * repeats, repeats), basis.AsSpan(other * repeats, repeats), conjugateFirst: true);
             }
         }
 

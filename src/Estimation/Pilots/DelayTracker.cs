@@ -67,7 +67,9 @@ internal sealed class DelayTracker(int tones)
 
     private double VertexOffset(int at)
     {
-        var (left, middle, right) = (evidence[(at + evidence.Length - 1) % evidence.Length], evidence[at], evidence[(at + 1) % evidence.Length]);
+        var left = evidence[(at + evidence.Length - 1) % evidence.Length];
+        var middle = evidence[at];
+        var right = evidence[(at + 1) % evidence.Length];
         var bend = (2 * middle) - left - right;
         return bend > 0 && float.IsFinite(bend) ? 0.5 * (right - left) / bend : 0;
     }

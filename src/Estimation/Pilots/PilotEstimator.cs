@@ -4,7 +4,9 @@ using BsController.Model;
 
 namespace BsController.Estimation;
 
-/// <summary>From a capture to each user's effective channel: separates the users, finds their timing, despreads and measures the noise.</summary>
+/// <summary>
+/// From a capture to each user's effective channel: separates the users, finds their timing, despreads and measures the noise.
+/// </summary>
 internal sealed class PilotEstimator
 {
     private readonly StationSize size;
@@ -64,7 +66,11 @@ internal sealed class PilotEstimator
     /// <param name="pilotAmplitudes">What each user sends, in √mW.</param>
     /// <param name="receiveGains">Each chain's calibrated gain.</param>
     public void Estimate(
-        Capture capture, AnalogState state, ReadOnlySpan<double> pilotAmplitudes, ReadOnlySpan<Complex> receiveGains, ChannelEstimate estimate)
+        Capture capture,
+        AnalogState state,
+        ReadOnlySpan<double> pilotAmplitudes,
+        ReadOnlySpan<Complex> receiveGains,
+        ChannelEstimate estimate)
     {
         state.GetChainLoads(estimate.ChainLoads);
         if (!Load(capture, receiveGains))
@@ -93,7 +99,8 @@ internal sealed class PilotEstimator
             }
 
             Average(pilot, 1 / pilotAmplitudes[pilot], estimate.Channel);
-            estimate.ErrorPower[pilot] = (float)(toneNoise * size.Subbands / waveform.Tones / (pilotAmplitudes[pilot] * pilotAmplitudes[pilot]));
+            estimate.ErrorPower[pilot] =
+                (float)(toneNoise * size.Subbands / waveform.Tones / (pilotAmplitudes[pilot] * pilotAmplitudes[pilot]));
         }
     }
 

@@ -59,7 +59,9 @@ internal sealed class ArrayManifold
         {
             var chain = state.Chains[antenna];
             var weight = ComplexLanes.All(Shifts[state.Phases[antenna]] * (1 / Math.Sqrt(loads[chain] * Size.Antennas)));
-            Span<ComplexLanes> sum = responses.Row(firstRow + chain), path = Steering.Row(antenna), gain = PatternGains.Row(state.Patterns[antenna]);
+            Span<ComplexLanes> sum = responses.Row(firstRow + chain);
+            Span<ComplexLanes> path = Steering.Row(antenna);
+            Span<ComplexLanes> gain = PatternGains.Row(state.Patterns[antenna]);
             for (var i = 0; i < sum.Length; i++)
             {
                 sum[i] = sum[i].Plus(path[i] * gain[i], weight);

@@ -3,7 +3,9 @@ using BsController.Model;
 
 namespace BsController.Estimation;
 
-/// <summary>One observation as the <see cref="SpectrumLearner"/> uses it: what each angle would add to its covariance, and what each user did.</summary>
+/// <summary>
+/// One observation as the <see cref="SpectrumLearner"/> uses it: what each angle would add to its covariance, and what each user did.
+/// </summary>
 internal sealed class Evidence(StationSize size, int blocks)
 {
     private readonly int chains = size.Chains;
@@ -67,7 +69,8 @@ internal sealed class Evidence(StationSize size, int blocks)
         {
             for (var column = 0; column < row; column++)
             {
-                covariance[(row * chains) + column] = new(Dot(Feature(row, column), spectrum) / noise, Dot(Feature(column, row), spectrum) / noise);
+                covariance[(row * chains) + column] =
+                    new(Dot(Feature(row, column), spectrum) / noise, Dot(Feature(column, row), spectrum) / noise);
             }
 
             covariance[row * (chains + 1)] = 1 + (Dot(Feature(row, row), spectrum) / noise);
@@ -75,14 +78,20 @@ internal sealed class Evidence(StationSize size, int blocks)
     }
 
     /// <summary>Adds weight·q^H·A·q at every angle, for two Hermitian matrices at once.</summary>
-    public void AddForms(ReadOnlySpan<Complex> first, ReadOnlySpan<Complex> second, float weight, Span<Vector<float>> firstSums, Span<Vector<float>> secondSums)
+    public void AddForms(
+        ReadOnlySpan<Complex> first,
+        ReadOnlySpan<Complex> second,
+        float weight,
+        Span<Vector<float>> firstSums,
+        Span<Vector<float>> secondSums)
     {
         for (var row = 0; row < chains; row++)
         {
             for (var column = 0; column < chains; column++)
             {
                 var feature = Feature(row, column);
-                var (a, b) = (new Vector<float>(weight * Coefficient(first, row, column)), new Vector<float>(weight * Coefficient(second, row, column)));
+                var a = new Vector<float>(weight * Coefficient(first, row, column));
+                var b = new Vector<float>(weight * Coefficient(second, row, column));
                 firstSums = firstSums[..feature.Length];
                 secondSums = secondSums[..feature.Length];
                 for (var i = 0; i < feature.Length; i++)

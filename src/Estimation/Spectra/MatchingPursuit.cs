@@ -22,7 +22,9 @@ internal sealed class MatchingPursuit(int mostMeasurements, int columns, int mos
     /// <summary>z, for each of <see cref="Angles"/>.</summary>
     public ReadOnlySpan<Complex> Gains => gains.AsSpan(0, count);
 
-    /// <summary>Adds rays until what is left is no more than the noise. Only the first rows of the matrix are used, one per measurement.</summary>
+    /// <summary>
+    /// Adds rays until what is left is no more than the noise. Only the first rows of the matrix are used, one per measurement.
+    /// </summary>
     public void Solve(LaneMatrix sensing, ReadOnlySpan<Complex> measured, double noisePower)
     {
         var left = residual.AsSpan(0, measured.Length);

@@ -84,7 +84,9 @@ internal sealed class SpectrumLearner
         observation.ErrorPower.CopyTo(ErrorPower.AsSpan());
     }
 
-    /// <summary>Lets a frame's time pass: old observations count for less, and power seeps to neighbouring angles, where a user may have walked.</summary>
+    /// <summary>
+    /// Lets a frame's time pass: old observations count for less, and power seeps to neighbouring angles, where a user may have walked.
+    /// </summary>
     public void Age()
     {
         for (var pilot = 0; pilot < spectra.Length; pilot++)
@@ -159,7 +161,9 @@ internal sealed class SpectrumLearner
         return covariance;
     }
 
-    /// <summary>How far an observation is from the spectrum's prediction: by power where none should be, and by power that is missing.</summary>
+    /// <summary>
+    /// How far an observation is from the spectrum's prediction: by power where none should be, and by power that is missing.
+    /// </summary>
     /// <param name="slack">Allows the spectrum to be this many times too weak.</param>
     public (double ExcessDb, double ShortfallDb) Surprise(Observation observation, int pilot, float slack = 1)
     {
@@ -191,7 +195,9 @@ internal sealed class SpectrumLearner
         return (Decibels.FromPower(Math.Max(measured / predicted, whitened)), Decibels.FromPower(predicted / measured));
     }
 
-    /// <summary>Adds the two halves of the likelihood's gradient: q^H·C^-1·S·C^-1·q, which pulls up, and q^H·C^-1·q, which pulls down.</summary>
+    /// <summary>
+    /// Adds the two halves of the likelihood's gradient: q^H·C^-1·S·C^-1·q, which pulls up, and q^H·C^-1·q, which pulls down.
+    /// </summary>
     private void Weigh(Evidence evidence, int pilot)
     {
         var noise = evidence.ErrorPower[pilot];
@@ -214,7 +220,8 @@ internal sealed class SpectrumLearner
         {
             var (up, down) = (seen[pilot][i], expected[pilot][i]);
             var captures = Vector.MaxNative(up, down) * spectrum[i] / ErrorPower[pilot];
-            var change = (Vector.Clamp(up / down, new(1 / LongestStep), new(LongestStep)) - one) * captures / (captures + new Vector<float>(inertia));
+            var change = (Vector.Clamp(up / down, new(1 / LongestStep), new(LongestStep)) - one) * captures
+                / (captures + new Vector<float>(inertia));
             spectrum[i] *= one + (change & Vector.IsFinite(change));
         }
     }

@@ -1,6 +1,8 @@
 namespace BsController.HardwareAbstraction;
 
-/// <summary>Something that went wrong with a device or a loop. Drivers keep ready-made instances, since the slot thread must not allocate.</summary>
+/// <summary>
+/// Something that went wrong with a device or a loop. Drivers keep ready-made instances, since the slot thread must not allocate.
+/// </summary>
 /// <param name="Code">A stable name in kebab-case, for metrics and scripts.</param>
 /// <param name="Cause">What happened, for people.</param>
 /// <param name="Remedy">What to do about it.</param>

@@ -25,10 +25,14 @@ internal interface IFrontEnd : IDisposable
     /// <summary>Toggles the heartbeat line, where there is one.</summary>
     Fault? Heartbeat();
 
-    /// <summary>Disables the outputs, selects receive and latches the safe word, as far as the bus allows. The next commit rewrites everything.</summary>
+    /// <summary>
+    /// Disables the outputs, selects receive and latches the safe word, as far as the bus allows. The next commit rewrites everything.
+    /// </summary>
     Fault? MakeSafe();
 
-    /// <summary>Disables the outputs from any thread, while the slot thread may be stuck. They stay off until <see cref="MakeSafe"/> has run.</summary>
+    /// <summary>
+    /// Disables the outputs from any thread, while the slot thread may be stuck. They stay off until <see cref="MakeSafe"/> has run.
+    /// </summary>
     void CutOutputs();
 }
 

@@ -14,7 +14,9 @@ internal interface IRadio : IDisposable
     /// <summary>Marks the start of every slot, also while the engine is idle.</summary>
     void BeginSlot();
 
-    /// <summary>Fills a capture whose first sample was taken after a <see cref="TimeProvider"/> timestamp, waiting a bounded time for it.</summary>
+    /// <summary>
+    /// Fills a capture whose first sample was taken after a <see cref="TimeProvider"/> timestamp, waiting a bounded time for it.
+    /// </summary>
     Fault? Capture(long notBefore, Capture capture);
 
     /// <summary>Applies weights, chains × pilots per subband, in √mW, until the next call or <see cref="Mute"/>.</summary>

@@ -29,12 +29,17 @@ internal static class OptionRules
         {
             case int or long or double:
                 var number = Convert.ToDouble(value, null);
-                var (low, high) = (Convert.ToDouble(range?.Minimum ?? double.MinValue, null), Convert.ToDouble(range?.Maximum ?? double.MaxValue, null));
+                var low = Convert.ToDouble(range?.Minimum ?? double.MinValue, null);
+                var high = Convert.ToDouble(range?.Maximum ?? double.MaxValue, null);
                 var holds = number >= low && number <= high;
-                field.Require(holds, "", range is null ? $"must be a finite number, not {number}" : $"must be from {low} to {high}, not {number}");
+                field.Require(
+                    holds, "", range is null ? $"must be a finite number, not {number}" : $"must be from {low} to {high}, not {number}");
                 return holds;
             case IList list:
-                return list.Cast<object?>().Select((item, index) => CheckValue(item, range, field.Under($"[{index}]"))).ToList().All(ok => ok);
+                return list.Cast<object?>()
+                    .Select((item, index) => CheckValue(item, range, field.Under($"[{index}]")))
+                    .ToList()
+                    .All(ok => ok);
             case not (null or string or ValueType):
                 Check(value, field);
                 return true;

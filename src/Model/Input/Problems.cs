@@ -42,5 +42,6 @@ internal sealed class Problems
         }
     }
 
-    private string PathOf(string field) => prefix.Length == 0 || field.Length == 0 || field[0] == '[' ? prefix + field : $"{prefix}.{field}";
+    private string PathOf(string field) =>
+        prefix.Length == 0 || field.Length == 0 || field[0] == '[' ? prefix + field : $"{prefix}.{field}";
 }

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace BsController.Model;
 
-/// <summary>Solves small Hermitian positive-definite systems in place, in row-major spans. It stands in for MathNet where a loop must not allocate.</summary>
+/// <summary>
+/// Solves small Hermitian positive-definite systems in place, in row-major spans. It stands in for MathNet where a loop must not allocate.
+/// </summary>
 internal static class Cholesky
 {
     /// <summary>Overwrites the lower triangle of A with L, where A = L·L^H. False when A is not positive definite.</summary>

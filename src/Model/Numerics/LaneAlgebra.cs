@@ -88,7 +88,8 @@ internal static class LaneAlgebra
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ComplexLanes Factor(ReadOnlySpan<float> factors, int row) => new(new(factors[RealPart(row)]), new(factors[RealPart(row) + ComplexLanes.Width]));
+    private static ComplexLanes Factor(ReadOnlySpan<float> factors, int row) =>
+        new(new(factors[RealPart(row)]), new(factors[RealPart(row) + ComplexLanes.Width]));
 
     /// <summary>Where a number's real part lies among the floats of a span of lanes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

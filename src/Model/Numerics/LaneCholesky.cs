@@ -48,7 +48,8 @@ internal static class LaneCholesky
         {
             ref var pivotRow = ref At(ref first, column * order);
             var diagonal = At(ref pivotRow, column).Re;
-            var reciprocal = Vector<float>.One / Vector.SquareRoot(Vector.MaxNative(diagonal - Norm(ref pivotRow, column), diagonal * LeastPivotShare));
+            var reciprocal = Vector<float>.One
+                / Vector.SquareRoot(Vector.MaxNative(diagonal - Norm(ref pivotRow, column), diagonal * LeastPivotShare));
             At(ref pivotRow, column) = ComplexLanes.Real(reciprocal);
             var row = column + 1;
             for (; row + 3 <= order; row += 3)
@@ -177,7 +178,8 @@ internal static class LaneCholesky
 
     /// <summary>The same for three rows at once, whose independent sums hide the latency of the multiply-add.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void DotThree(ref ComplexLanes row, nint stride, ref ComplexLanes other, nint length, out ComplexLanes a, out ComplexLanes b, out ComplexLanes c)
+    private static void DotThree(
+        ref ComplexLanes row, nint stride, ref ComplexLanes other, nint length, out ComplexLanes a, out ComplexLanes b, out ComplexLanes c)
     {
         ref var second = ref At(ref row, stride);
         ref var third = ref At(ref second, stride);

@@ -18,7 +18,8 @@ internal static class BuiltInBooks
         double[] anglesDeg = [.. Enumerable.Range(-90, 181).Select(angle => (double)angle)];
         return new([.. centresDeg.Select((centreDeg, index) =>
         {
-            var gains = anglesDeg.Select(angle => Decibels.ToAmplitude(Math.Max(-12 * Math.Pow((angle - centreDeg) / widthDeg, 2), FloorDb))).ToArray();
+            var gains = anglesDeg.Select(angle =>
+                Decibels.ToAmplitude(Math.Max(-12 * Math.Pow((angle - centreDeg) / widthDeg, 2), FloorDb))).ToArray();
 
             // The paper's grid runs over (-90°, 90°].
             var rms = Math.Sqrt(gains.Skip(1).Average(gain => gain * gain));

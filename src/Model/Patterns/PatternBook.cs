@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace BsController.Model;
 
-/// <summary>One radiation state of a pixel antenna: its complex field gain at rising angles, and the PIN-diode word that selects it.</summary>
+/// <summary>
+/// One radiation state of a pixel antenna: its complex field gain at rising angles, and the PIN-diode word that selects it.
+/// </summary>
 internal sealed record PatternState(string Name, UInt128? SwitchWord, double[] AnglesDeg, Complex[] FieldGains)
 {
     /// <summary>Interpolates the complex field linearly, and holds the end values outside the table.</summary>

@@ -32,7 +32,8 @@ internal sealed class AccessFolder(string path)
         }
         catch (Exception error) when (error is CryptographicException or IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException($"Cannot read the certificate and key in {path}: {error.Message} 'bsctl access init' makes them.", error);
+            throw new InputException(
+                $"Cannot read the certificate and key in {path}: {error.Message} 'bsctl access init' makes them.", error);
         }
     }
 
@@ -48,14 +49,17 @@ internal sealed class AccessFolder(string path)
             }
             else
             {
-                names.AddDnsName(Uri.CheckHostName(host) == UriHostNameType.Dns ? host : throw new InputException($"'{host}' is no host name or IP address."));
+                names.AddDnsName(Uri.CheckHostName(host) == UriHostNameType.Dns
+                    ? host
+                    : throw new InputException($"'{host}' is no host name or IP address."));
             }
         }
 
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var request = new CertificateRequest("CN=bs-controller", key, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(names.Build());
-        request.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension([new Oid("1.3.6.1.5.5.7.3.1", "Server authentication")], critical: false));
+        request.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension(
+            [new Oid("1.3.6.1.5.5.7.3.1", "Server authentication")], critical: false));
         using var certificate = request.CreateSelfSigned(now.AddDays(-1), now.AddYears(ValidYears));
         AtomicFile.WriteText(KeyPath, key.ExportPkcs8PrivateKeyPem() + "\n", OwnerOnly);
         AtomicFile.WriteText(CertificatePath, certificate.ExportCertificatePem() + "\n");

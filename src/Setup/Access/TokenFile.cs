@@ -23,7 +23,10 @@ internal sealed record TokenEntry : IValidated
 
     public void Validate(Problems problems)
     {
-        problems.Require(Name.Length is > 0 and <= 64 && !Name.Any(char.IsControl), "name", "must be 1 to 64 characters, none of them a control character");
+        problems.Require(
+            Name.Length is > 0 and <= 64 && !Name.Any(char.IsControl),
+            "name",
+            "must be 1 to 64 characters, none of them a control character");
         problems.Require(Sha256.Length == 64 && Sha256.All(char.IsAsciiHexDigit), "sha256", "must be 64 hexadecimal digits");
     }
 }

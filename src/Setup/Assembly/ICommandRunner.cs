@@ -2,7 +2,9 @@ using BsController.Engine;
 
 namespace BsController.Setup;
 
-/// <summary>Sees commands through to a station's engine, whether a real-time thread runs it or the caller steps it on a virtual clock.</summary>
+/// <summary>
+/// Sees commands through to a station's engine, whether a real-time thread runs it or the caller steps it on a virtual clock.
+/// </summary>
 internal interface ICommandRunner
 {
     Station Station { get; }

@@ -30,7 +30,13 @@ internal sealed class Station : IDisposable
                 // One array serves every drop, so that one calibration does too.
                 var gains = Config.Simulation.DrawGains(Layout.Size, new(Config.Control.Seed, ArrayErrorStream));
                 var cell = new SimulatedCell(
-                    Layout, Config.Simulation, inputs.DrawDrop(drop, Layout), latched!, Conditions(Layout, settings), inputs.WorldRandom(drop), gains);
+                    Layout,
+                    Config.Simulation,
+                    inputs.DrawDrop(drop, Layout),
+                    latched!,
+                    Conditions(Layout, settings),
+                    inputs.WorldRandom(drop),
+                    gains);
                 Simulator = new(Layout, cell, time);
             }
 
@@ -102,10 +108,19 @@ internal sealed class Station : IDisposable
     private EngineSettings InitialSettings()
     {
         // An automatic period suits every method, so that an operator can switch between them.
-        var busiestSeconds = Methods.Names.Max(method => SlotBudget.For(method, Config.Schedule, frontEnd.Timing, Layout.Waveform.DurationSeconds).TotalSeconds);
+        var busiestSeconds = Methods.Names.Max(method =>
+            SlotBudget.For(method, Config.Schedule, frontEnd.Timing, Layout.Waveform.DurationSeconds).TotalSeconds);
         var periodUs = Config.Schedule.SlotPeriodUs
             ?? (ScheduleOptions.UsualSlotPeriodUs * (1 + (int)(busiestSeconds * 1e6 / ScheduleOptions.UsualSlotPeriodUs)));
-        var power = Config.IsSimulated ? Config.Power : Config.Power with { MaxTransmitDbm = Config.Power.MaxTransmitDbm ?? Config.Power.TransmitDbm };
-        return new(Config.Control, power, Config.Schedule with { SlotPeriodUs = periodUs }, Config.UsersAtStart(), Inputs.Book, Inputs.Gains ?? HardwareGains.Perfect(Layout.Size));
+        var power = Config.IsSimulated
+            ? Config.Power
+            : Config.Power with { MaxTransmitDbm = Config.Power.MaxTransmitDbm ?? Config.Power.TransmitDbm };
+        return new(
+            Config.Control,
+            power,
+            Config.Schedule with { SlotPeriodUs = periodUs },
+            Config.UsersAtStart(),
+            Inputs.Book,
+            Inputs.Gains ?? HardwareGains.Perfect(Layout.Size));
     }
 }

@@ -44,7 +44,8 @@ internal sealed record ArrayOptions : IValidated
         problems.Require(Chains <= Antennas, "chains", $"{Chains} chains need at least as many antennas, not {Antennas}");
         if (PositionsWavelengths is { } positions)
         {
-            problems.Require(positions.Count == Antennas, "positionsWavelengths", $"has {positions.Count} positions for {Antennas} antennas");
+            problems.Require(
+                positions.Count == Antennas, "positionsWavelengths", $"has {positions.Count} positions for {Antennas} antennas");
             problems.Require(positions.Distinct().Count() == positions.Count, "positionsWavelengths", "puts two antennas in one place");
         }
     }

@@ -27,5 +27,6 @@ internal sealed record BandOptions : IValidated
     public int? PilotRepeats { get; init; }
 
     public void Validate(Problems problems) =>
-        problems.Require((PilotTones ?? 0) % Subbands == 0, "pilotTones", $"must be a multiple of the {Subbands} subbands, not {PilotTones}");
+        problems.Require(
+            (PilotTones ?? 0) % Subbands == 0, "pilotTones", $"must be a multiple of the {Subbands} subbands, not {PilotTones}");
 }

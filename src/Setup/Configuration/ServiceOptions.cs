@@ -19,7 +19,8 @@ internal sealed record ServiceOptions : IValidated
     [Description("Where the dashboard, /healthz and /metrics listen, likewise.")]
     public string Http { get; init; } = "127.0.0.1:8080";
 
-    [Description("Holds operators' settings, the audit log, the calibration and recordings. Unset, it is under ~/.local/state/bs-controller.")]
+    [Description(
+        "Holds operators' settings, the audit log, the calibration and recordings. Unset, it is under ~/.local/state/bs-controller.")]
     [FilePath]
     public string? StateDir { get; init; }
 
@@ -62,14 +63,17 @@ internal sealed record ServiceOptions : IValidated
         foreach (var (field, text) in new[] { ("grpc", Grpc), ("http", Http) })
         {
             var address = ParseAddress(text);
-            problems.Require(address is not null, field, $"must be an IP address or localhost with a port, such as 127.0.0.1:8080, not '{text}'");
+            problems.Require(
+                address is not null, field, $"must be an IP address or localhost with a port, such as 127.0.0.1:8080, not '{text}'");
             problems.Require(
                 address is null || IPAddress.IsLoopback(address.Address) || AccessDir is not null,
                 field,
-                $"{text} is not loopback, so it needs TLS and tokens: run 'bsctl access init DIR', then set service.accessDir or --access-dir");
+                $"{text} is not loopback, so it needs TLS and tokens: "
+                + "run 'bsctl access init DIR', then set service.accessDir or --access-dir");
         }
 
-        problems.Require(ParseAddress(Grpc) is not { Port: > 0 } grpc || !grpc.Equals(ParseAddress(Http)), "http", "needs another port than gRPC");
+        problems.Require(
+            ParseAddress(Grpc) is not { Port: > 0 } grpc || !grpc.Equals(ParseAddress(Http)), "http", "needs another port than gRPC");
         problems.Require(
             OtlpEndpoint is null || (Uri.TryCreate(OtlpEndpoint, UriKind.Absolute, out var uri) && uri.Scheme is "http" or "https"),
             "otlpEndpoint",

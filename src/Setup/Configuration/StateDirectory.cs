@@ -11,8 +11,12 @@ internal static class StateDirectory
     {
         var home = Environment.GetEnvironmentVariable("XDG_STATE_HOME") is { Length: > 0 } xdg
             ? xdg
-            : Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify), ".local", "state");
-        var folder = config.Service.StateDir ?? Path.Combine(home, "bs-controller", configPath is null ? "demo" : Path.GetFileName(configPath));
+            : Path.Combine(
+                Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify),
+                ".local",
+                "state");
+        var folder = config.Service.StateDir
+            ?? Path.Combine(home, "bs-controller", configPath is null ? "demo" : Path.GetFileName(configPath));
         return config with { Service = config.Service with { StateDir = Path.GetFullPath(folder) } };
     }
 }

@@ -60,7 +60,8 @@ internal sealed record StationConfig : IValidated
         && Radio.IsSimulated && Simulation.FreeRunning && offsetHz > toleranceHz
             ? new(
                 "offset-too-large",
-                $"Users may be {offsetHz / 1000:F1} kHz off the carrier, but these pilots keep them apart only up to {toleranceHz / 1000:F1} kHz.",
+                $"Users may be {offsetHz / 1000:F1} kHz off the carrier, "
+                + $"but these pilots keep them apart only up to {toleranceHz / 1000:F1} kHz.",
                 "Use fewer subbands or pilots, or a higher band.sampleRateHz.")
             : null;
 
@@ -86,7 +87,10 @@ internal sealed record StationConfig : IValidated
         }
 
         problems.Require(Pilots <= Array.Chains, "band.pilots", $"{Pilots} users need at least as many chains, not {Array.Chains}");
-        problems.Require((Band.PilotRepeats ?? 0) % (2 * Pilots) == 0, "band.pilotRepeats", $"must be a multiple of {2 * Pilots}, not {Band.PilotRepeats}");
+        problems.Require(
+            (Band.PilotRepeats ?? 0) % (2 * Pilots) == 0,
+            "band.pilotRepeats",
+            $"must be a multiple of {2 * Pilots}, not {Band.PilotRepeats}");
         EngineSettings.CheckUsers(Users ?? [], Pilots, problems);
         foreach (var (index, change) in Simulation.Events.Index())
         {

@@ -14,7 +14,9 @@ internal sealed record TraceLine(
     {
         var (state, weights) = (truth.Cell.Wiring.State, truth.Weights);
         double[][][][] bySubband = [.. Enumerable.Range(0, weights.Subbands).Select(subband => Enumerable.Range(0, weights.Rows)
-            .Select(chain => users.Select(user => weights[chain, user.Pilot, subband]).Select(weight => new[] { weight.Real, weight.Imaginary }).ToArray())
+            .Select(chain => users.Select(user => weights[chain, user.Pilot, subband])
+                .Select(weight => new[] { weight.Real, weight.Imaginary })
+                .ToArray())
             .ToArray())];
         return new(
             drop, superFrame, frame, [.. state.Patterns], [.. state.Chains], [.. state.Phases],

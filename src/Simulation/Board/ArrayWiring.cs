@@ -3,7 +3,9 @@ using BsController.Model;
 
 namespace BsController.Simulation;
 
-/// <summary>What the latched bits do to the signal. An antenna whose bits mean nothing, or whose outputs are off, neither radiates nor listens.</summary>
+/// <summary>
+/// What the latched bits do to the signal. An antenna whose bits mean nothing, or whose outputs are off, neither radiates nor listens.
+/// </summary>
 internal sealed class ArrayWiring(StationSize size, ILatchedArray board, Complex[] antennaGains)
 {
     private readonly Complex[] shifts = [.. Enumerable.Range(0, size.PhaseSteps)

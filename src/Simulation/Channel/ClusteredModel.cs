@@ -42,7 +42,8 @@ internal sealed record ClusteredModel : IValidated
     [Range(0.0, 10_000.0)]
     public double DelaySpreadNs { get; init; } = 5;
 
-    [Description("How fast users move. Above zero, clusters drift, ray phases turn by Doppler, and weights are one slot old when they are used.")]
+    [Description(
+        "How fast users move. Above zero, clusters drift, ray phases turn by Doppler, and weights are one slot old when they are used.")]
     [Range(0.0, 100.0)]
     public double SpeedMps { get; init; }
 
@@ -57,7 +58,9 @@ internal sealed record ClusteredModel : IValidated
 
     private Ray[] DrawCluster(double carrierHz, SeededRandom random)
     {
-        var (coreDeg, distanceM, exponent) = (random.Between(MinAngleDeg, MaxAngleDeg), random.Between(MinDistanceM, MaxDistanceM), random.Between(2.5, 3));
+        var coreDeg = random.Between(MinAngleDeg, MaxAngleDeg);
+        var distanceM = random.Between(MinDistanceM, MaxDistanceM);
+        var exponent = random.Between(2.5, 3);
         var gainDb = -LossAtOneMetreDb - (exponent * Decibels.FromPower(distanceM));
         var angleRate = double.RadiansToDegrees(SpeedMps * Math.Sin(Math.Tau * random.NextDouble()) / distanceM);
         return [.. Enumerable.Range(0, Rays).Select(_ =>

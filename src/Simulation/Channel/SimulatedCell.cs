@@ -7,7 +7,9 @@ namespace BsController.Simulation;
 /// <param name="PilotAmplitudes">In √mW, per pilot; zero where no user is on the air.</param>
 internal sealed record CellConditions(PatternBook Book, double[] PilotAmplitudes, double UserNoiseMw, double SlotSeconds);
 
-/// <summary>The truth: users, their rays and the imperfect array, behind whatever the emulated board has latched. One thread drives it.</summary>
+/// <summary>
+/// The truth: users, their rays and the imperfect array, behind whatever the emulated board has latched. One thread drives it.
+/// </summary>
 internal sealed class SimulatedCell
 {
     private readonly StationLayout layout;
@@ -26,17 +28,24 @@ internal sealed class SimulatedCell
     private bool isChannelStale = true;
 
     public SimulatedCell(
-        StationLayout layout, SimulationOptions options, ChannelDrop drop, ILatchedArray board, CellConditions conditions, SeededRandom random,
+        StationLayout layout,
+        SimulationOptions options,
+        ChannelDrop drop,
+        ILatchedArray board,
+        CellConditions conditions,
+        SeededRandom random,
         HardwareGains? gains = null)
     {
         (this.layout, this.options, this.conditions, inSlot) = (layout, options, conditions, conditions);
         var size = layout.Size;
         (fading, noise) = (random.Fork(), random.Fork());
         Gains = gains ?? HardwareGains.Perfect(size);
-        Clocks = [.. Enumerable.Range(0, size.Pilots).Select(_ => options.FreeRunning ? UserClock.Draw(layout, options, random) : UserClock.Locked)];
+        Clocks = [.. Enumerable.Range(0, size.Pilots)
+            .Select(_ => options.FreeRunning ? UserClock.Draw(layout, options, random) : UserClock.Locked)];
         Wiring = new(size, board, Gains.Antennas);
         uplink = new(layout, Gains.Receive);
-        (channel, toneWeights) = (new(size.Pilots, size.Chains, layout.Waveform.Tones), new(size.Chains, size.Pilots, layout.Waveform.Tones));
+        channel = new(size.Pilots, size.Chains, layout.Waveform.Tones);
+        toneWeights = new(size.Chains, size.Pilots, layout.Waveform.Tones);
         userNoiseMw = new float[size.Pilots];
         Drop = drop;
         links = nextLinks = Link(drop);

@@ -50,7 +50,9 @@ internal sealed class UserLink
             snapshot++;
         }
 
-        if (snapshot != before || book != shapedFor || (Rays is [{ AngleRateDegPerSecond: not 0 }, ..] && seconds - shapedAt >= DriftStepSeconds))
+        if (snapshot != before
+            || book != shapedFor
+            || (Rays is [{ AngleRateDegPerSecond: not 0 }, ..] && seconds - shapedAt >= DriftStepSeconds))
         {
             Shape(seconds, book);
         }
@@ -139,7 +141,8 @@ internal sealed class UserLink
                 patternGains[state, ray] = Complex.Conjugate(book.States[state].FieldGainAt(angleDeg));
             }
 
-            var (amplitude, delaySamples) = (Decibels.ToAmplitude(Rays[ray].GainDb), hasDelays ? Rays[ray].DelayNs * 1e-9 * waveform.SampleRateHz : 0);
+            var amplitude = Decibels.ToAmplitude(Rays[ray].GainDb);
+            var delaySamples = hasDelays ? Rays[ray].DelayNs * 1e-9 * waveform.SampleRateHz : 0;
             for (var tone = 0; tone < waveform.Tones; tone++)
             {
                 toneResponses[ray, tone] = amplitude * ComplexMath.Phasor(-waveform.ToneFrequency(pilot, tone) * delaySamples);

@@ -21,7 +21,10 @@ internal sealed class UplinkSynthesizer
     {
         (size, waveform, this.receiveGains) = (layout.Size, layout.Waveform, receiveGains);
         var count = waveform.Tones;
-        (toneToSamples, ramps, line, samples) = (new(count, count), new(2, count), new(2, count), new(size.Chains * waveform.Repeats, count));
+        toneToSamples = new(count, count);
+        ramps = new(2, count);
+        line = new(2, count);
+        samples = new(size.Chains * waveform.Repeats, count);
         blocks = line.Blocks;
         indices = [.. Enumerable.Range(0, blocks * ComplexLanes.Width).Select(index => (float)index)];
         for (var tone = 0; tone < count; tone++)
@@ -35,7 +38,9 @@ internal sealed class UplinkSynthesizer
     }
 
     /// <summary>Starts a capture with noise alone.</summary>
-    /// <param name="antennaNoiseMw">What is left of each antenna's noise after despreading a subband: a pilot has the energy of one symbol.</param>
+    /// <param name="antennaNoiseMw">
+    /// What is left of each antenna's noise after despreading a subband: a pilot has the energy of one symbol.
+    /// </param>
     public void Begin(double antennaNoiseMw, ReadOnlySpan<float> chainLoads, SeededRandom random)
     {
         for (var chain = 0; chain < size.Chains; chain++)
@@ -56,7 +61,8 @@ internal sealed class UplinkSynthesizer
         var delay = (clock.DelaySamples + (clock.Drift * firstSample)) % waveform.Samples;
         var offset = clock.OffsetHz / waveform.SampleRateHz;
         var turnsPerRepeat = waveform.CombOffset(pilot) + (offset * count);
-        var start = amplitude * clock.Amplitude * ComplexMath.Phasor((offset * firstSample % 1) - (waveform.ToneFrequency(pilot, 0) * delay));
+        var start = amplitude * clock.Amplitude
+            * ComplexMath.Phasor((offset * firstSample % 1) - (waveform.ToneFrequency(pilot, 0) * delay));
         var turn = ComplexMath.Phasor(turnsPerRepeat);
         var positions = MemoryMarshal.Cast<float, Vector<float>>(indices.AsSpan());
         Span<ComplexLanes> delayRamp = ramps.Row(0), carrierRamp = ramps.Row(1), tones = line.Row(0), block = line.Row(1);

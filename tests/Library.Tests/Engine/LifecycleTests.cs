@@ -98,7 +98,8 @@ public sealed class LifecycleTests
         }
 
         Assert.InRange(elapsedMs, 2000, 2100);
-        Assert.Equal((Lifecycle.Faulted, code, false), (rig.Engine.Lifecycle, rig.Status.Summary.LatchedFault?.Code, rig.Latched.OutputsEnabled));
+        Assert.Equal(
+            (Lifecycle.Faulted, code, false), (rig.Engine.Lifecycle, rig.Status.Summary.LatchedFault?.Code, rig.Latched.OutputsEnabled));
         rig.Step();
         Assert.Equal((code, true), (rig.Status.Summary.LatchedFault?.Code, rig.IsSafe));
     }

@@ -6,7 +6,9 @@ using BsController.Simulation;
 
 namespace BsController.Tests;
 
-/// <summary>An engine on the emulated board and radio, behind ports that can fail on demand and that notice an unsafe order of calls.</summary>
+/// <summary>
+/// An engine on the emulated board and radio, behind ports that can fail on demand and that notice an unsafe order of calls.
+/// </summary>
 internal sealed class WatchedEngine : IFrontEnd, IRadio
 {
     private readonly IFrontEnd board;
@@ -19,7 +21,12 @@ internal sealed class WatchedEngine : IFrontEnd, IRadio
         var config = Cells.Config(antennas: 8, method: method);
         var layout = config.ToLayout();
         var settings = new EngineSettings(
-            config.Control, config.Power, config.Schedule with { SlotPeriodUs = 1000 }, config.UsersAtStart(), BuiltInBooks.SevenBeams, HardwareGains.Perfect(layout.Size));
+            config.Control,
+            config.Power,
+            config.Schedule with { SlotPeriodUs = 1000 },
+            config.UsersAtStart(),
+            BuiltInBooks.SevenBeams,
+            HardwareGains.Perfect(layout.Size));
         (board, var latched) = FrontEnds.Open(config, layout, Clock);
         (Latched, Timing, capturedUnder) = (latched!, board.Timing with { SwitchesDirection = switchesDirection }, new(8));
         Radio = new(layout, new(layout, config.Simulation, Cells.TwoUsers, Latched, Station.Conditions(layout, settings), new(1)), Clock);

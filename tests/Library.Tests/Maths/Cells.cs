@@ -11,13 +11,14 @@ internal static class Cells
     public const double NoiseMw = 1e-7;
     public const double PowerMw = 100;
 
-    public static StationConfig Config(int antennas = 32, int chains = 2, int? users = null, int subbands = 1, string method = "learned") => new()
-    {
-        Array = new() { Antennas = antennas, Chains = chains },
-        Band = new() { Pilots = users, Subbands = subbands },
-        Control = new() { Method = method },
-        Schedule = new() { SlotsPerFrame = 16, FramesPerSuperFrame = 20 },
-    };
+    public static StationConfig Config(int antennas = 32, int chains = 2, int? users = null, int subbands = 1, string method = "learned") =>
+        new()
+        {
+            Array = new() { Antennas = antennas, Chains = chains },
+            Band = new() { Pilots = users, Subbands = subbands },
+            Control = new() { Method = method },
+            Schedule = new() { SlotsPerFrame = 16, FramesPerSuperFrame = 20 },
+        };
 
     public static VirtualStation Start(StationConfig config, ChannelDrop? drop = null, PatternBook? book = null) =>
         new VirtualStation(new(config, book ?? BuiltInBooks.SevenBeams, drop is null ? null : [drop])).Start();
@@ -31,15 +32,20 @@ internal static class Cells
     }
 
     public static double SumRate(StationConfig config, int drops = 3, PatternBook? book = null, int superFrames = 3) =>
-        Simulator.Run(new(new(config, book ?? BuiltInBooks.SevenBeams), superFrames, drops), cancellation: TestContext.Current.CancellationToken).SumRate;
+        Simulator.Run(
+            new(new(config, book ?? BuiltInBooks.SevenBeams), superFrames, drops),
+            cancellation: TestContext.Current.CancellationToken).SumRate;
 
     /// <summary>Three rays around a core, as strong as those of the reference scenario.</summary>
     public static Ray[] Cluster(double coreDeg, double gainDb = -80, double delayNs = 0) =>
         [new(coreDeg - 3, gainDb, delayNs), new(coreDeg + 0.5, gainDb, 2 * delayNs), new(coreDeg + 4, gainDb, 3 * delayNs)];
 
-    public static ChannelDrop TwoUsers { get; } = ChannelDrop.Still([.. Cluster(-50), .. Cluster(10, -86)], [.. Cluster(55), .. Cluster(-20, -86)]);
+    public static ChannelDrop TwoUsers { get; } = ChannelDrop.Still(
+        [.. Cluster(-50), .. Cluster(10, -86)], [.. Cluster(55), .. Cluster(-20, -86)]);
 
-    public static Goal Goal(int users, Objective objective = Objective.SumRate) => new(PowerMw, NoiseMw, objective, [.. Enumerable.Repeat(1.0, users)]);
+    public static Goal Goal(int users, Objective objective = Objective.SumRate) =>
+        new(PowerMw, NoiseMw, objective, [.. Enumerable.Repeat(1.0, users)]);
 
-    public static System.Numerics.Complex NextComplex(this SeededRandom random) => new System.Numerics.Complex(random.NextGaussian(), random.NextGaussian()) / Math.Sqrt(2);
+    public static System.Numerics.Complex NextComplex(this SeededRandom random) =>
+        new System.Numerics.Complex(random.NextGaussian(), random.NextGaussian()) / Math.Sqrt(2);
 }

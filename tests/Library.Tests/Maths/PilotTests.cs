@@ -22,7 +22,8 @@ public sealed class PilotTests
         Assert.Equal(0, Sum(samples.Select(at => waveform.Sample(0, at))).Magnitude, 1e-6);
         foreach (var (other, delay) in Enumerable.Range(1, users - 1).SelectMany(other => new[] { (other, 0), (other, 3), (other, 17) }))
         {
-            Assert.Equal(0, Sum(samples.Select(at => waveform.Sample(0, at) * waveform.Sample(other, at + delay).Conjugate())).Magnitude, 1e-6);
+            Assert.Equal(
+                0, Sum(samples.Select(at => waveform.Sample(0, at) * waveform.Sample(other, at + delay).Conjugate())).Magnitude, 1e-6);
         }
     }
 
@@ -35,7 +36,9 @@ public sealed class PilotTests
         const double SampleNoise = 1e-3;
         var layout = Cells.Config(antennas: 12, chains: users, subbands: subbands).ToLayout();
         var (waveform, random) = (layout.Waveform, new SeededRandom(users));
-        var (estimator, estimate, capture) = (new PilotEstimator(layout), new ChannelEstimate(layout.Size), new Capture(users, waveform.Samples));
+        var estimator = new PilotEstimator(layout);
+        var estimate = new ChannelEstimate(layout.Size);
+        var capture = new Capture(users, waveform.Samples);
         double[] offsetsHz = [56e3, -56e3, 20e3, -41e3], delays = [2.3, -1.6, 0, 3.5], amplitudes = [10, 0.3, 1, 1];
         var channel = new Complex[users, users];
         for (var round = 0; round < 60; round++)
@@ -51,7 +54,8 @@ public sealed class PilotTests
                 for (var at = 0; at < waveform.Samples; at++)
                 {
                     var heard = Enumerable.Range(0, users)
-                        .Select(user => channel[user, chain] * Delayed(waveform, user, at - delays[user]) * ComplexMath.Phasor(offsetsHz[user] * at / waveform.SampleRateHz));
+                        .Select(user => channel[user, chain] * Delayed(waveform, user, at - delays[user])
+                            * ComplexMath.Phasor(offsetsHz[user] * at / waveform.SampleRateHz));
                     var sample = Sum(heard) + new Complex(0.7, -0.2) + (Math.Sqrt(SampleNoise) * random.NextComplex());
                     (capture.Real(chain)[at], capture.Imaginary(chain)[at]) = ((float)sample.Real, (float)sample.Imaginary);
                 }
@@ -65,7 +69,10 @@ public sealed class PilotTests
             // A channel is known up to one phase per user.
             var turn = estimate.Channel[user, 0, subbands - 1] / channel[user, 0];
             Assert.Equal(1, turn.Magnitude, 0.08);
-            Assert.InRange((estimate.Channel[user, users - 1, subbands - 1] - (channel[user, users - 1] * turn)).Magnitude / amplitudes[user], 0, 0.25);
+            Assert.InRange(
+                (estimate.Channel[user, users - 1, subbands - 1] - (channel[user, users - 1] * turn)).Magnitude / amplitudes[user],
+                0,
+                0.25);
             Assert.Equal(offsetsHz[user], estimator.OffsetHz(user), 2500.0);
             Assert.Equal(delays[user], estimator.DelaySamples(user), 0.05);
             Assert.InRange(estimate.ErrorPower[user] / (users * SampleNoise * subbands / waveform.Samples), 0.85, 1.3);
@@ -76,7 +83,9 @@ public sealed class PilotTests
     public void A_capture_that_is_not_finite_gives_a_zero_channel_and_leaves_no_trace()
     {
         var layout = Cells.Config(antennas: 4).ToLayout();
-        var (estimator, estimate, capture) = (new PilotEstimator(layout), new ChannelEstimate(layout.Size), new Capture(2, layout.Waveform.Samples));
+        var estimator = new PilotEstimator(layout);
+        var estimate = new ChannelEstimate(layout.Size);
+        var capture = new Capture(2, layout.Waveform.Samples);
         capture.Real(1)[5] = float.NaN;
 
         Estimate(estimator, layout, capture, estimate);
@@ -109,16 +118,24 @@ public sealed class PilotTests
 
         for (var at = 0; at < waveform.Samples; at++)
         {
-            var expected = Complex.ImaginaryOne * waveform.Sample(2, at - 13 + waveform.Samples) * ComplexMath.Phasor(5e4 * at / waveform.SampleRateHz);
+            var expected = Complex.ImaginaryOne
+                * waveform.Sample(2, at - 13 + waveform.Samples)
+                * ComplexMath.Phasor(5e4 * at / waveform.SampleRateHz);
             Assert.InRange((new Complex(capture.Real(1)[at], capture.Imaginary(1)[at]) - expected).Magnitude, 0, 1e-4);
         }
     }
 
-    private static void Estimate(PilotEstimator estimator, StationLayout layout, Capture capture, ChannelEstimate estimate) => estimator.Estimate(
-        capture, AnalogState.Initial(layout.Size), [.. Enumerable.Repeat(1.0, layout.Size.Pilots)], HardwareGains.Perfect(layout.Size).Receive, estimate);
+    private static void Estimate(PilotEstimator estimator, StationLayout layout, Capture capture, ChannelEstimate estimate) =>
+        estimator.Estimate(
+            capture,
+            AnalogState.Initial(layout.Size),
+            [.. Enumerable.Repeat(1.0, layout.Size.Pilots)],
+            HardwareGains.Perfect(layout.Size).Receive,
+            estimate);
 
     private static Complex Delayed(PilotWaveform waveform, int pilot, double at) => Sum(Enumerable.Range(0, waveform.Tones)
-        .Select(tone => Amplitudes.GetOrAdd((waveform, tone), key => waveform.ToneAmplitude(key.Tone)) * ComplexMath.Phasor(waveform.ToneFrequency(pilot, tone) * at)));
+        .Select(tone => Amplitudes.GetOrAdd((waveform, tone), key => waveform.ToneAmplitude(key.Tone))
+            * ComplexMath.Phasor(waveform.ToneFrequency(pilot, tone) * at)));
 
     private static System.Collections.Concurrent.ConcurrentDictionary<(PilotWaveform, int Tone), Complex> Amplitudes { get; } = [];
 

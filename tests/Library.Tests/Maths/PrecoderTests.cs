@@ -11,7 +11,8 @@ namespace BsController.Tests;
 [Trait("Kind", "Kernel")]
 public sealed class PrecoderTests
 {
-    public static TheoryData<int, int, int> Sizes => new() { { 1, 1, 1 }, { 2, 2, 1 }, { 2, 5, 3 }, { 3, 3, 9 }, { 4, 4, 64 }, { 7, 9, 17 }, { 16, 16, 8 } };
+    public static TheoryData<int, int, int> Sizes =>
+        new() { { 1, 1, 1 }, { 2, 2, 1 }, { 2, 5, 3 }, { 3, 3, 9 }, { 4, 4, 64 }, { 7, 9, 17 }, { 16, 16, 8 } };
 
     [Theory]
     [MemberData(nameof(Sizes))]
@@ -43,7 +44,10 @@ public sealed class PrecoderTests
         {
             var expected = Enumerable.Range(0, subbands).Average(subband =>
             {
-                var heard = (ToMatrix(estimate.Channel, subband) * ToMatrix(weights, subband)).Row(user).Select(value => value.Power()).ToList();
+                var heard = (ToMatrix(estimate.Channel, subband) * ToMatrix(weights, subband))
+                    .Row(user)
+                    .Select(value => value.Power())
+                    .ToList();
                 return Math.Log2((heard.Sum() + Cells.NoiseMw) / (heard.Sum() - heard[user] + Cells.NoiseMw));
             });
             Assert.Equal(expected, rates[user], 1e-3);
@@ -87,7 +91,8 @@ public sealed class PrecoderTests
                 for (var at = 0; at < users * size.Chains * subbands; at++)
                 {
                     var (user, chain, subband) = (at % users, at / users % size.Chains, at / users / size.Chains);
-                    estimate.Channel[user, chain, subband] = kind < oddities.Length && (seed % 2 == 0 || random.Next(4) == 0) ? oddities[kind]
+                    var isOdd = kind < oddities.Length && (seed % 2 == 0 || random.Next(4) == 0);
+                    estimate.Channel[user, chain, subband] = isOdd ? oddities[kind]
                         : kind == oddities.Length ? estimate.Channel[0, chain, subband]
                         : estimate.Channel[user, chain, subband];
                 }
@@ -100,7 +105,8 @@ public sealed class PrecoderTests
 
                     WeightLimiter.Apply(weights, estimate.ChainLoads, default, Cells.PowerMw, chainLimitMw: 60);
                     var drives = Enumerable.Range(0, size.Chains)
-                        .Select(chain => Enumerable.Range(0, subbands).Average(subband => ToMatrix(weights, subband).Row(chain).Sum(value => value.Power())));
+                        .Select(chain => Enumerable.Range(0, subbands)
+                            .Average(subband => ToMatrix(weights, subband).Row(chain).Sum(value => value.Power())));
                     Assert.All(drives, driveMw => Assert.InRange(driveMw, 0, 60.001));
                 }
             },
@@ -143,7 +149,8 @@ public sealed class PrecoderTests
         Assert.False(Cholesky.Factor([1, 0, 2, 1], 2));
     }
 
-    private static (StationSize Size, ChannelEstimate Estimate) RandomEstimate(int users, int chains, int subbands, SeededRandom random, double gainSpreadDb = 6)
+    private static (StationSize Size, ChannelEstimate Estimate) RandomEstimate(
+        int users, int chains, int subbands, SeededRandom random, double gainSpreadDb = 6)
     {
         var size = new StationSize(64, chains, users, 3, subbands);
         var estimate = new ChannelEstimate(size);

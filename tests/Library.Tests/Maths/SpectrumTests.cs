@@ -41,7 +41,8 @@ public sealed class SpectrumTests
         for (var sample = 0; sample < 400; sample++)
         {
             var gains = rays.Select(ray => ray.Amplitude * ComplexMath.Phasor(random.NextDouble())).ToList();
-            capon.Add([.. Enumerable.Range(0, 32).Select(antenna => rays.Select((ray, index) => gains[index] * Steering(antenna, ray.AngleDeg)).Aggregate(Complex.Add))]);
+            capon.Add([.. Enumerable.Range(0, 32)
+                .Select(antenna => rays.Select((ray, index) => gains[index] * Steering(antenna, ray.AngleDeg)).Aggregate(Complex.Add))]);
         }
 
         capon.Compute();
@@ -65,7 +66,9 @@ public sealed class SpectrumTests
     [Fact]
     public void The_learner_finds_known_rays_from_captures_with_no_common_phase()
     {
-        var (learner, estimate, observation) = (new SpectrumLearner(Manifold), new ChannelEstimate(Layout.Size), new Observation(Layout.Size));
+        var learner = new SpectrumLearner(Manifold);
+        var estimate = new ChannelEstimate(Layout.Size);
+        var observation = new Observation(Layout.Size);
         estimate.ErrorPower[0] = 1e-9f;
         for (var capture = 0; capture < 500; capture++)
         {
@@ -93,14 +96,16 @@ public sealed class SpectrumTests
         Assert.InRange(spectrum.Sum() - Near(-62) - Near(23), 0, 2e-9);
     }
 
-    private static Complex Steering(int antenna, double angleDeg) => Complex.FromPolarCoordinates(1, Math.PI * antenna * Math.Sin(angleDeg * Math.PI / 180));
+    private static Complex Steering(int antenna, double angleDeg) =>
+        Complex.FromPolarCoordinates(1, Math.PI * antenna * Math.Sin(angleDeg * Math.PI / 180));
 
     private static Complex[] Hear(AnalogState state, (double AngleDeg, Complex Gain)[] rays)
     {
         var chains = new Complex[2];
         foreach (var (antenna, ray) in Enumerable.Range(0, 32).SelectMany(antenna => rays.Select(ray => (antenna, ray))))
         {
-            chains[state.Chains[antenna]] += ray.Gain * Steering(antenna, ray.AngleDeg) * Book.States[state.Patterns[antenna]].FieldGainAt(ray.AngleDeg).Conjugate()
+            chains[state.Chains[antenna]] += ray.Gain * Steering(antenna, ray.AngleDeg)
+                * Book.States[state.Patterns[antenna]].FieldGainAt(ray.AngleDeg).Conjugate()
                 * Complex.FromPolarCoordinates(1 / Math.Sqrt(32), Math.Tau * state.Phases[antenna] / 8);
         }
 

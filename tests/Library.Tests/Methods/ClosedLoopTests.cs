@@ -50,7 +50,8 @@ public sealed class ClosedLoopTests
     public void After_a_blockage_the_rate_is_back_within_one_super_frame()
     {
         var config = Cells.Config() with { Schedule = new() { SlotsPerFrame = 40 } };
-        StationConfig BlockedAt(double seconds) => config with { Simulation = new() { Events = [new() { AtSeconds = seconds, Kind = ChannelEventKind.Blockage }] } };
+        StationConfig BlockedAt(double seconds) =>
+            config with { Simulation = new() { Events = [new() { AtSeconds = seconds, Kind = ChannelEventKind.Blockage }] } };
         using var fresh = Cells.Start(BlockedAt(0), Cells.TwoUsers);
         using var blocked = Cells.Start(BlockedAt(4.2), Cells.TwoUsers);
         var converged = fresh.Converge().Sum();
@@ -67,7 +68,11 @@ public sealed class ClosedLoopTests
     [Fact]
     public void A_silent_user_gets_no_power_and_is_served_again_when_it_returns()
     {
-        ChannelEvent[] events = [new() { AtSeconds = 1, Kind = ChannelEventKind.Silence }, new() { AtSeconds = 2, Kind = ChannelEventKind.Return }];
+        ChannelEvent[] events =
+        [
+            new() { AtSeconds = 1, Kind = ChannelEventKind.Silence },
+            new() { AtSeconds = 2, Kind = ChannelEventKind.Return },
+        ];
         using var station = Cells.Start(Cells.Config() with { Simulation = new() { Events = events } }, Cells.TwoUsers);
         var before = station.Converge();
 
@@ -133,7 +138,8 @@ public sealed class ClosedLoopTests
     [Fact]
     public void Walking_users_are_followed_and_their_stale_weights_cost_rate()
     {
-        StationConfig Walking(string method) => Cells.Config(method: method) with { Simulation = new() { Clustered = new() { SpeedMps = 1.4 } } };
+        StationConfig Walking(string method) =>
+            Cells.Config(method: method) with { Simulation = new() { Clustered = new() { SpeedMps = 1.4 } } };
 
         Assert.InRange(Cells.SumRate(Walking("learned")), Cells.SumRate(Walking("paper")) + 2, Cells.SumRate(Cells.Config()) - 0.3);
     }
@@ -147,11 +153,16 @@ public sealed class ClosedLoopTests
         {
             Name = $"{tilt}",
             SwitchWord = null,
-            FieldGains = [.. plain.AnglesDeg.Select(angle => plain.FieldGainAt(angle - (15 * tilt)) * ComplexMath.Phasor(tilt * (0.3 + (angle / 200))))],
+            FieldGains = [.. plain.AnglesDeg.Select(angle =>
+                plain.FieldGainAt(angle - (15 * tilt)) * ComplexMath.Phasor(tilt * (0.3 + (angle / 200))))],
         })]);
         var config = Cells.Config(antennas: 16) with
         {
-            Array = new() { Antennas = 16, PositionsWavelengths = [.. Enumerable.Range(0, 16).Select(index => (0.7 * index) + random.Between(0, 0.3))] },
+            Array = new()
+            {
+                Antennas = 16,
+                PositionsWavelengths = [.. Enumerable.Range(0, 16).Select(index => (0.7 * index) + random.Between(0, 0.3))],
+            },
             Simulation = FreeRunning,
         };
 

@@ -63,7 +63,10 @@ public sealed class PaperDesignTests
             (chosen, best, mean) = (chosen + Rate(antenna => state.Patterns[antenna]), best + all.Max(), mean + all.Average());
 
             double Rate(Func<int, int> patternOf) =>
-                design.Rate(goal, [1, 1], [.. Enumerable.Range(0, Antennas * Patterns).Select(at => patternOf(at / Patterns) == at % Patterns ? 1.0 : 0)]);
+                design.Rate(
+                    goal,
+                    [1, 1],
+                    [.. Enumerable.Range(0, Antennas * Patterns).Select(at => patternOf(at / Patterns) == at % Patterns ? 1.0 : 0)]);
         }
 
         Assert.InRange(chosen / best, 0.95, 1);

@@ -29,7 +29,8 @@ public sealed class SearchTests
             link.Connect(state, antenna, sign: -1);
             link.Settle();
             link.Open(state.Chains[antenna]);
-            link.Score(antenna, state.Patterns[antenna], [ComplexLanes.All(Complex.Conjugate(manifold.Shifts[state.Phases[antenna]]))], scores);
+            link.Score(
+                antenna, state.Patterns[antenna], [ComplexLanes.All(Complex.Conjugate(manifold.Shifts[state.Phases[antenna]]))], scores);
 
             Assert.Equal(rates.Zip(priorities, (rate, priority) => rate * priority).Sum(), scores[0], 0.01);
         }
@@ -43,7 +44,8 @@ public sealed class SearchTests
         var (search, goal, state) = (new StateSearch(layout, manifold, draws, 64), Cells.Goal(2), new AnalogState(3));
 
         var best = Enumerable.Range(0, Choices * Choices * Choices).Max(code => search.Evaluate(goal, Decode(code)).Value);
-        var climbed = Enumerable.Range(0, 12).Max(_ => search.Climb(goal, Decode(random.Next(Choices * Choices * Choices)), movesPatterns: true, sweeps: 4));
+        var climbed = Enumerable.Range(0, 12)
+            .Max(_ => search.Climb(goal, Decode(random.Next(Choices * Choices * Choices)), movesPatterns: true, sweeps: 4));
 
         Assert.InRange(climbed / best, 0.99, 1.0001);
 
@@ -51,7 +53,8 @@ public sealed class SearchTests
         {
             for (var antenna = 0; antenna < 3; antenna++, code /= Choices)
             {
-                (state.Patterns[antenna], state.Chains[antenna], state.Phases[antenna]) = ((byte)(code % Choices / 4), (byte)(code / 2 % 2), (byte)(code % 2));
+                (state.Patterns[antenna], state.Chains[antenna], state.Phases[antenna]) =
+                    ((byte)(code % Choices / 4), (byte)(code / 2 % 2), (byte)(code % 2));
             }
 
             return state;

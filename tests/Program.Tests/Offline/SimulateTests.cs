@@ -22,13 +22,19 @@ public sealed class SimulateTests : IDisposable
         // Constant complex gains, so that a missing conjugate shows.
         Complex[] gains = [Complex.FromPolarCoordinates(1, 0.7), Complex.FromPolarCoordinates(Math.Pow(10, 0.1), -2)];
         var book = folder.Write("book.csv", $"state,angle_deg,gain_db,phase_deg\n"
-            + string.Concat(gains.SelectMany((gain, state) => new[] { -90, 90 }.Select(angle => $"{state},{angle},{2 * state},{gain.Phase * 180 / Math.PI}\n"))));
+            + string.Concat(gains.SelectMany((gain, state) =>
+                new[] { -90, 90 }.Select(angle => $"{state},{angle},{2 * state},{gain.Phase * 180 / Math.PI}\n"))));
 
-        var run = await CliRun.Of([.. Short, "--method", method, "--paths", paths, "--book", book, "--free-running", "--json", "--trace", folder.PathOf("trace")]);
+        var run = await CliRun.Of(
+        [
+            .. Short, "--method", method, "--paths", paths, "--book", book, "--free-running", "--json", "--trace", folder.PathOf("trace"),
+        ]);
 
         Assert.Equal(3 * (8 + 8) * 12, run.Json.GetProperty("pilotSymbols").GetInt64());
         Assert.Equal(3, Assert.Single(run.Json.GetProperty("drops").EnumerateArray()).GetProperty("userRates").GetArrayLength());
-        var lines = File.ReadAllLines(folder.PathOf("trace")).Select(line => JsonSerializer.Deserialize<Line>(line, JsonSerializerOptions.Web)!).ToList();
+        var lines = File.ReadAllLines(folder.PathOf("trace"))
+            .Select(line => JsonSerializer.Deserialize<Line>(line, JsonSerializerOptions.Web)!)
+            .ToList();
         Assert.Equal(Enumerable.Range(0, 12).Select(frame => (frame / 6, frame % 6)), lines.Select(line => (line.SuperFrame, line.Frame)));
         Assert.All(lines, line => Assert.Equal(line.SumRate, Enumerable.Range(0, 3).Sum(user => Rate(line, user)), 0.01));
 
@@ -37,7 +43,8 @@ public sealed class SimulateTests : IDisposable
             var heard = Enumerable.Range(0, 3).Select(stream => Enumerable.Range(0, 32).Select(antenna =>
             {
                 var channel = rays[user].Select((ray, index) => gains[line.Patterns[antenna]] * Complex.FromPolarCoordinates(
-                    Math.Pow(10, ray.GainDb / 20), (line.RayPhasesDeg[user][index] * Math.PI / 180) - (Math.PI * antenna * Math.Sin(ray.AngleDeg * Math.PI / 180))));
+                    Math.Pow(10, ray.GainDb / 20),
+                    (line.RayPhasesDeg[user][index] * Math.PI / 180) - (Math.PI * antenna * Math.Sin(ray.AngleDeg * Math.PI / 180))));
                 var weight = line.Weights[line.Chains[antenna]][stream];
                 return Complex.Conjugate(channel.Aggregate(Complex.Add)) * new Complex(weight[0], weight[1])
                     * Complex.FromPolarCoordinates(1 / Math.Sqrt(32), Math.Tau * line.Phases[antenna] / 8);
@@ -59,7 +66,9 @@ public sealed class SimulateTests : IDisposable
     [Fact]
     public async Task Offsets_that_the_pilots_cannot_take_get_a_warning()
     {
-        var run = await CliRun.Of("simulate", "--super-frames", "1", "--frames", "1", "--slots", "1", "--drops", "1", "--users", "4", "--subbands", "256", "--free-running");
+        var run = await CliRun.Of(
+            "simulate", "--super-frames", "1", "--frames", "1", "--slots", "1",
+            "--drops", "1", "--users", "4", "--subbands", "256", "--free-running");
 
         Assert.Equal(0, run.ExitCode);
         Assert.Contains("56.0 kHz", run.Error);
@@ -83,5 +92,13 @@ public sealed class SimulateTests : IDisposable
         Assert.Contains(cause, Assert.Single(run.Error.TrimEnd().Split('\n')));
     }
 
-    private sealed record Line(int SuperFrame, int Frame, int[] Patterns, int[] Chains, int[] Phases, double[][] RayPhasesDeg, double[][][] Weights, double SumRate);
+    private sealed record Line(
+        int SuperFrame,
+        int Frame,
+        int[] Patterns,
+        int[] Chains,
+        int[] Phases,
+        double[][] RayPhasesDeg,
+        double[][][] Weights,
+        double SumRate);
 }

@@ -20,7 +20,8 @@ public sealed class AccessTests : ServiceTest
         string[] reads = ["GetStatus", "StreamTelemetry"];
         var ours = StationControl.Descriptor.Methods.Select(method => (Service: method.Service.FullName, method.Name)).ToList();
         Assert.True(ours.Count >= 17);
-        foreach (var (service, name) in ours.Append(("grpc.health.v1.Health", "Check")).Append(("grpc.reflection.v1alpha.ServerReflection", "ServerReflectionInfo")))
+        foreach (var (service, name) in ours.Append(("grpc.health.v1.Health", "Check"))
+            .Append(("grpc.reflection.v1alpha.ServerReflection", "ServerReflectionInfo")))
         {
             Assert.Equal(StatusCode.Unauthenticated, await CallAsync(service, name, null));
             Assert.Equal(StatusCode.Unauthenticated, await CallAsync(service, name, operatorToken[..^1]));
@@ -28,7 +29,8 @@ public sealed class AccessTests : ServiceTest
             Assert.Equal(isChange ? StatusCode.PermissionDenied : StatusCode.OK, await CallAsync(service, name, viewerToken));
         }
 
-        Assert.Equal(StatusCode.PermissionDenied, await CallAsync(StationControl.Descriptor.FullName.ToUpperInvariant(), "STOP", viewerToken));
+        Assert.Equal(
+            StatusCode.PermissionDenied, await CallAsync(StationControl.Descriptor.FullName.ToUpperInvariant(), "STOP", viewerToken));
         Assert.Equal(Engine.Lifecycle.Running, Station.Service.Station.Engine.Lifecycle);
         Assert.Equal(StatusCode.OK, await CallAsync(StationControl.Descriptor.FullName, "Stop", operatorToken));
     }
@@ -59,7 +61,8 @@ public sealed class AccessTests : ServiceTest
     [Fact]
     public async Task Bsctl_needs_the_certificate_and_a_token_and_no_file_of_the_service_holds_a_token()
     {
-        string[] trust = ["--ca", Path.Combine(AccessDir, "server.crt")], token = ["--token-file", Folder.Write("token", operatorToken + "\n")];
+        string[] trust = ["--ca", Path.Combine(AccessDir, "server.crt")];
+        string[] token = ["--token-file", Folder.Write("token", operatorToken + "\n")];
 
         Assert.Contains("--ca", (await Station.Bsctl(["status", .. token])).Error);
         Assert.Contains("--token-file", (await Station.Bsctl(["status", .. trust])).Error);
@@ -75,7 +78,8 @@ public sealed class AccessTests : ServiceTest
     public async Task A_new_token_works_and_a_revoked_one_ends_its_stream_without_a_restart()
     {
         var token = (await CliRun.Of("access", "add-token", AccessDir, "guest")).Out.Trim();
-        await RunningService.Eventually(async () => await CallAsync(StationControl.Descriptor.FullName, "GetStatus", token) == StatusCode.OK);
+        await RunningService.Eventually(async () =>
+            await CallAsync(StationControl.Descriptor.FullName, "GetStatus", token) == StatusCode.OK);
         using var stream = Client.StreamTelemetry(new(), [new("authorization", $"Bearer {token}")], cancellationToken: Cancel);
         Assert.True(await stream.ResponseStream.MoveNext(Cancel));
 
@@ -97,7 +101,8 @@ public sealed class AccessTests : ServiceTest
     {
         var options = new CallOptions(token is null ? [] : [new("authorization", $"Bearer {token}")], cancellationToken: Cancel);
         using var call = Station.Channel.CreateCallInvoker()
-            .AsyncServerStreamingCall(new Method<byte[], byte[]>(MethodType.ServerStreaming, service, name, Bytes, Bytes), null, options, []);
+            .AsyncServerStreamingCall(
+                new Method<byte[], byte[]>(MethodType.ServerStreaming, service, name, Bytes, Bytes), null, options, []);
         try
         {
             await call.ResponseStream.MoveNext(Cancel);

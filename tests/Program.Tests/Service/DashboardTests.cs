@@ -14,7 +14,13 @@ public sealed class DashboardTests : ServiceTest
         {
             ExecutablePath = Needs.Program("chromium"),
             Timeout = 120_000,
-            Args = ["--disable-gpu", "--disable-quic", "--disable-component-update", .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : (string[])[]],
+            Args =
+            [
+                "--disable-gpu",
+                "--disable-quic",
+                "--disable-component-update",
+                .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : (string[])[],
+            ],
         });
         await using var page = await browser.NewPageAsync();
         var (errors, requests) = (new List<string>(), new List<string>());
@@ -28,7 +34,8 @@ public sealed class DashboardTests : ServiceTest
         await Shows("#state", "running");
         Assert.Equal("8,2,3,1", await page.EvaluateExpressionAsync<string>(
             "['.antenna', '.beam', '.loop', '#rates canvas'].map(selector => document.querySelectorAll(selector).length).join()"));
-        await page.WaitForExpressionAsync("document.querySelector('.spectrum').getBBox().width + document.querySelector('.beam').getBBox().width > 30");
+        await page.WaitForExpressionAsync(
+            "document.querySelector('.spectrum').getBBox().width + document.querySelector('.beam').getBBox().width > 30");
 
         await Station.Do("user", "add", Markup);
         await Station.Do("lease", "acquire", "--holder", Markup);

@@ -18,7 +18,8 @@ internal sealed class FakeCollector(WebApplication app) : IAsyncDisposable
     public static async Task<FakeCollector> StartAsync()
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, port => port.Protocols = HttpProtocols.Http2));
+        builder.WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, port => port.Protocols = HttpProtocols.Http2));
         var app = builder.Build();
         var collector = new FakeCollector(app);
         app.Run(collector.AcceptAsync);
@@ -27,7 +28,8 @@ internal sealed class FakeCollector(WebApplication app) : IAsyncDisposable
     }
 
     public string Received(string signal) =>
-        string.Concat(exports.Where(export => export.Path.EndsWith($"{signal}Service/Export", StringComparison.Ordinal)).Select(export => export.Body));
+        string.Concat(exports.Where(export => export.Path.EndsWith($"{signal}Service/Export", StringComparison.Ordinal))
+            .Select(export => export.Body));
 
     public ValueTask DisposeAsync() => app.DisposeAsync();
 

@@ -18,7 +18,9 @@ public sealed class OperatorTests : ServiceTest
 
         var json = (await Station.Bsctl("status", "--json")).Json;
         Assert.Equal("running", json.GetProperty("state").GetString());
-        Assert.All(["slot", "frame", "superFrame"], loop => Assert.True(json.GetProperty("loops").GetProperty(loop).GetProperty("runs").GetInt64() > 0));
+        Assert.All(
+            ["slot", "frame", "superFrame"],
+            loop => Assert.True(json.GetProperty("loops").GetProperty(loop).GetProperty("runs").GetInt64() > 0));
         Assert.Equal(181, json.GetProperty("estimates").GetProperty("users")[1].GetProperty("spectrumDb").GetArrayLength());
         Assert.Equal("uncalibrated", json.GetProperty("calibration").GetProperty("state").GetString());
         Assert.Contains("simulator's truth", await Station.Do("status"));
@@ -48,7 +50,8 @@ public sealed class OperatorTests : ServiceTest
         Assert.Equal(1, (await Station.Bsctl("start")).ExitCode);
         var recordings = Folder.PathOf("state/recordings");
         await RunningService.Eventually(() => Task.FromResult(
-            Directory.Exists(recordings) && Directory.GetFiles(recordings, "*bus-on-fire*.sigmf-meta", SearchOption.AllDirectories).Length == 1));
+            Directory.Exists(recordings)
+                && Directory.GetFiles(recordings, "*bus-on-fire*.sigmf-meta", SearchOption.AllDirectories).Length == 1));
 
         Assert.Contains("idle", await Station.Do("reset"));
         Assert.Contains("running", await Station.Do("start"));
@@ -64,10 +67,13 @@ public sealed class OperatorTests : ServiceTest
     {
         Assert.Contains("held: patterns, analog, weights", await Station.Do("hold", "weights"));
         var held = await Station.StatusAsync();
-        Assert.Equal(held.Layers, (await Station.UntilAsync(status => status.Loops.SuperFrame.Runs > held.Loops.SuperFrame.Runs + 1)).Layers);
+        Assert.Equal(
+            held.Layers, (await Station.UntilAsync(status => status.Loops.SuperFrame.Runs > held.Loops.SuperFrame.Runs + 1)).Layers);
         Assert.Contains("weights: are held", (await Station.Bsctl("set-layers", "--phases", "1")).Error);
 
-        await Station.Do("set-layers", "--patterns", "3", "--phases", "0,1,2,3,4,5,6,7", "--chains", "0", "--weights", "6,0,0,8,0,0, 0,0,0,0,0,0, 0,0,0,0,0,0");
+        await Station.Do(
+            "set-layers", "--patterns", "3", "--phases", "0,1,2,3,4,5,6,7", "--chains", "0",
+            "--weights", "6,0,0,8,0,0, 0,0,0,0,0,0, 0,0,0,0,0,0");
         var truth = Station.Service.Station.Simulator!;
         Assert.Equal([0, 1, 2, 3, 4, 5, 6, 7], truth.Cell.Wiring.State.Phases);
         Assert.All(truth.Cell.Wiring.State.Patterns, pattern => Assert.Equal(3, pattern));
@@ -86,12 +92,17 @@ public sealed class OperatorTests : ServiceTest
     {
         await Station.Do("user", "add", "[red]carol", "--weight", "3");
         await Station.Do("user", "remove", "alice");
-        await Station.Do("set", "--method", "paper", "--objective", "weighted-sum-rate", "--power-dbm", "23", "--slot-period-us", "3000", "--user-weight", "bob=2");
+        await Station.Do(
+            "set", "--method", "paper", "--objective", "weighted-sum-rate",
+            "--power-dbm", "23", "--slot-period-us", "3000", "--user-weight", "bob=2");
         await Station.Do("book", "load", Folder.Write("book.csv", BookFile.ToCsv(BuiltInBooks.Conventional)));
 
         var status = await Station.UntilAsync(status => status.Truth.Users.All(user => user.Rate > 0));
-        Assert.Equal([("bob", 1, 2.0), ("[red]carol", 2, 3.0)], status.Estimates.Users.Select(user => (user.Name, user.Pilot, user.Weight)));
-        Assert.Equal(("paper", Objective.WeightedSumRate, 23, 3000), (status.Settings.Method, status.Settings.Objective, status.Settings.TransmitPowerDbm, status.Loops.Slot.PeriodUs));
+        Assert.Equal(
+            [("bob", 1, 2.0), ("[red]carol", 2, 3.0)], status.Estimates.Users.Select(user => (user.Name, user.Pilot, user.Weight)));
+        Assert.Equal(
+            ("paper", Objective.WeightedSumRate, 23, 3000),
+            (status.Settings.Method, status.Settings.Objective, status.Settings.TransmitPowerDbm, status.Loops.Slot.PeriodUs));
         Assert.Single(status.Settings.Book);
         Assert.Contains("[red]carol", await Station.Do("status"));
     }
@@ -126,14 +137,20 @@ public sealed class OperatorTests : ServiceTest
             Assert.StartsWith($"bsctl: {field}: ", run.Error);
         }
 
-        await RunningService.Refused(StatusCode.InvalidArgument, Client.UpdateSettingsAsync(new() { TransmitPowerDbm = double.NaN }, cancellationToken: Cancel));
-        await RunningService.Refused(StatusCode.InvalidArgument, Client.UpdateSettingsAsync(new() { Objective = (Objective)9 }, cancellationToken: Cancel));
-        await RunningService.Refused(StatusCode.InvalidArgument, Client.HoldAsync(new() { Layers = { (Layer)9 } }, cancellationToken: Cancel));
-        await RunningService.Refused(StatusCode.InvalidArgument, Client.LoadBookAsync(new(), cancellationToken: Cancel));
-        await RunningService.Refused(StatusCode.InvalidArgument, Client.CalibrateAsync(new() { AngleDeg = double.NaN }, cancellationToken: Cancel));
-        await RunningService.Refused(StatusCode.InvalidArgument, Client.StartRecordingAsync(new() { Name = "../out" }, cancellationToken: Cancel));
         await RunningService.Refused(
-            StatusCode.ResourceExhausted, Client.LoadBookAsync(new() { Content = Google.Protobuf.ByteString.CopyFrom(new byte[Wire.MostRequestBytes]) }, cancellationToken: Cancel));
+            StatusCode.InvalidArgument, Client.UpdateSettingsAsync(new() { TransmitPowerDbm = double.NaN }, cancellationToken: Cancel));
+        await RunningService.Refused(
+            StatusCode.InvalidArgument, Client.UpdateSettingsAsync(new() { Objective = (Objective)9 }, cancellationToken: Cancel));
+        await RunningService.Refused(
+            StatusCode.InvalidArgument, Client.HoldAsync(new() { Layers = { (Layer)9 } }, cancellationToken: Cancel));
+        await RunningService.Refused(StatusCode.InvalidArgument, Client.LoadBookAsync(new(), cancellationToken: Cancel));
+        await RunningService.Refused(
+            StatusCode.InvalidArgument, Client.CalibrateAsync(new() { AngleDeg = double.NaN }, cancellationToken: Cancel));
+        await RunningService.Refused(
+            StatusCode.InvalidArgument, Client.StartRecordingAsync(new() { Name = "../out" }, cancellationToken: Cancel));
+        var tooLong = Google.Protobuf.ByteString.CopyFrom(new byte[Wire.MostRequestBytes]);
+        await RunningService.Refused(
+            StatusCode.ResourceExhausted, Client.LoadBookAsync(new() { Content = tooLong }, cancellationToken: Cancel));
         var after = await Station.StatusAsync();
         Assert.Equal((RunState.Running, before.Settings, 2), (after.State, after.Settings, after.Estimates.Users.Count));
     }
@@ -152,7 +169,15 @@ public sealed class OperatorTests : ServiceTest
 
         var audit = File.ReadAllLines(Folder.PathOf("state/audit.jsonl")).Select(line => JsonElement.Parse(line)).ToList();
         Assert.Equal(
-            ["AcquireLease applied", "UpdateSettings refused", "AcquireLease refused", "UpdateSettings applied", "Stop applied", "ReleaseLease applied", "Start applied"],
+            [
+                "AcquireLease applied",
+                "UpdateSettings refused",
+                "AcquireLease refused",
+                "UpdateSettings applied",
+                "Stop applied",
+                "ReleaseLease applied",
+                "Start applied",
+            ],
             audit.Select(line => $"{line.GetProperty("method")} {line.GetProperty("outcome").GetString()![..7]}"));
         Assert.Equal(6, audit[3].GetProperty("request").GetProperty("transmitPowerDbm").GetDouble());
     }
@@ -175,15 +200,19 @@ public sealed class OperatorTests : ServiceTest
     [Fact]
     public async Task A_calibration_made_while_running_is_applied_and_survives_a_restart()
     {
-        await RestartAsync(config => config with { Schedule = config.Schedule with { SlotPeriodUs = 500 }, Simulation = new() { PhaseErrorDeg = 180 } });
+        await RestartAsync(config =>
+            config with { Schedule = config.Schedule with { SlotPeriodUs = 500 }, Simulation = new() { PhaseErrorDeg = 180 } });
 
         await Station.Do("calibrate", "--angle-deg", "10");
 
-        Assert.Equal((RunState.Running, Protos.CalibrationState.Calibrated), ((await Station.StatusAsync()).State, (await Station.StatusAsync()).Calibration.State));
+        Assert.Equal(
+            (RunState.Running, Protos.CalibrationState.Calibrated),
+            ((await Station.StatusAsync()).State, (await Station.StatusAsync()).Calibration.State));
         var gains = Station.Service.Station.Engine.Settings.Gains.Antennas;
         await RestartAsync();
         Assert.Equal(gains, Station.Service.Station.Engine.Settings.Gains.Antennas);
     }
 
-    internal override Task<StationConfig> ConfigureAsync(StationConfig config) => Task.FromResult(config with { Calibration = new() { ReceiverSettleMs = 0 } });
+    internal override Task<StationConfig> ConfigureAsync(StationConfig config) =>
+        Task.FromResult(config with { Calibration = new() { ReceiverSettleMs = 0 } });
 }

@@ -24,7 +24,8 @@ public sealed class ProcessTests : IDisposable
         var notices = new System.Collections.Concurrent.ConcurrentBag<string>();
         using var listening = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         var listener = ListenAsync();
-        using var service = Tools.Start("env", [$"NOTIFY_SOCKET={folder.PathOf("notify")}", "BSC_CONTROL__WATCHDOGMS=120000", Program, .. FreePorts]);
+        using var service = Tools.Start(
+            "env", [$"NOTIFY_SOCKET={folder.PathOf("notify")}", "BSC_CONTROL__WATCHDOGMS=120000", Program, .. FreePorts]);
         try
         {
             var log = service.StandardError.ReadToEndAsync(cancel);
@@ -34,10 +35,12 @@ public sealed class ProcessTests : IDisposable
                 welcome += line + "\n";
             }
 
-            var (dashboard, server) = (Regex.Match(welcome, @"Dashboard +(\S+)").Groups[1].Value, Regex.Match(welcome, @"--server (\S+)").Groups[1].Value);
+            var dashboard = Regex.Match(welcome, @"Dashboard +(\S+)").Groups[1].Value;
+            var server = Regex.Match(welcome, @"--server (\S+)").Groups[1].Value;
             var watch = CliRun.Of("watch", "--server", server, "--interval-ms", "100");
             await RunningService.Eventually(async () =>
-                (await CliRun.Of("status", "--server", server, "--json")).Json.GetProperty("truth").GetProperty("sumRate").GetDouble() > 15);
+                (await CliRun.Of("status", "--server", server, "--json")).Json.GetProperty("truth").GetProperty("sumRate").GetDouble()
+                    > 15);
             Assert.Equal(0, (await CliRun.Of("set", "--method", "paper", "--server", server)).ExitCode);
             Assert.Equal(0, (await CliRun.Of("hold", "--server", server)).ExitCode);
             using var http = new HttpClient();

@@ -43,8 +43,11 @@ public sealed class RestartTests : ServiceTest
         await RestartAsync();
 
         var status = await Station.StatusAsync();
-        Assert.Contains("Method paper, objective proportional-fair, 3 dBm; 4000 µs × 5 slots × 6 frames, 7 soundings.", await Station.Do("status"));
-        Assert.Equal(("zoë", "flat", 7, 1f), (status.Estimates.Users[0].Name, status.Settings.Book[0].Name, status.Layers.Phases[0], status.Layers.Weights[11]));
+        Assert.Contains(
+            "Method paper, objective proportional-fair, 3 dBm; 4000 µs × 5 slots × 6 frames, 7 soundings.", await Station.Do("status"));
+        Assert.Equal(
+            ("zoë", "flat", 7, 1f),
+            (status.Estimates.Users[0].Name, status.Settings.Book[0].Name, status.Layers.Phases[0], status.Layers.Weights[11]));
     }
 
     [Theory]
@@ -59,7 +62,9 @@ public sealed class RestartTests : ServiceTest
         await RestartAsync();
 
         var status = await Station.StatusAsync();
-        Assert.Equal((20, "state-unusable", content), (status.Settings.TransmitPowerDbm, Assert.Single(status.Faults).Code, File.ReadAllText(StatePath)));
+        Assert.Equal(
+            (20, "state-unusable", content),
+            (status.Settings.TransmitPowerDbm, Assert.Single(status.Faults).Code, File.ReadAllText(StatePath)));
         await Station.Do("set", "--power-dbm", "9");
         Assert.Equal(content, File.ReadAllText(Assert.Single(Directory.GetFiles(Folder.PathOf("state"), "state.json.kept-*"))));
         await RestartAsync();

@@ -39,7 +39,8 @@ internal sealed class RunningService : IAsyncDisposable
         Service = new() { Grpc = "127.0.0.1:0", Http = "127.0.0.1:0", StateDir = folder.PathOf("state") },
     };
 
-    public static async Task<RunningService> StartAsync(StationConfig config) => new(await Service.StartAsync(config, TimeProvider.System), config);
+    public static async Task<RunningService> StartAsync(StationConfig config) =>
+        new(await Service.StartAsync(config, TimeProvider.System), config);
 
     public static async Task<RpcException> Refused<T>(StatusCode code, AsyncUnaryCall<T> call)
     {
@@ -112,7 +113,8 @@ public abstract class ServiceTest : IAsyncLifetime
 
     internal StationControl.StationControlClient Client => Station.Client;
 
-    public async ValueTask InitializeAsync() => Station = await RunningService.StartAsync(await ConfigureAsync(RunningService.Config(Folder)));
+    public async ValueTask InitializeAsync() =>
+        Station = await RunningService.StartAsync(await ConfigureAsync(RunningService.Config(Folder)));
 
     public async ValueTask DisposeAsync()
     {

@@ -11,13 +11,16 @@ public sealed partial class TelemetryTests : ServiceTest
     [Fact]
     public async Task Streams_are_bounded_and_those_that_never_read_delay_nobody()
     {
-        var stalled = Enumerable.Range(1, TelemetryHub.MostStreams - 1).Select(_ => Client.StreamTelemetry(new(), cancellationToken: Cancel)).ToList();
+        var stalled = Enumerable.Range(1, TelemetryHub.MostStreams - 1)
+            .Select(_ => Client.StreamTelemetry(new(), cancellationToken: Cancel))
+            .ToList();
         using var other = Grpc.Net.Client.GrpcChannel.ForAddress(Station.Service.GrpcAddress);
         using var reading = new Protos.StationControl.StationControlClient(other).StreamTelemetry(new(), cancellationToken: Cancel);
         await RunningService.Eventually(async () => Metric(await MetricsAsync(), "bs_telemetry_streams") == TelemetryHub.MostStreams);
 
         using var extra = Client.StreamTelemetry(new(), cancellationToken: Cancel);
-        Assert.Equal(StatusCode.ResourceExhausted, (await Assert.ThrowsAsync<RpcException>(() => extra.ResponseStream.MoveNext(Cancel))).StatusCode);
+        Assert.Equal(
+            StatusCode.ResourceExhausted, (await Assert.ThrowsAsync<RpcException>(() => extra.ResponseStream.MoveNext(Cancel))).StatusCode);
         var uptimes = new List<double>();
         while (uptimes.Count < 40 && await reading.ResponseStream.MoveNext(Cancel))
         {
@@ -34,7 +37,10 @@ public sealed partial class TelemetryTests : ServiceTest
     {
         var exported = (await MetricsAsync()).Split('\n').Select(line => line.Split('{', ' ')[0]).ToHashSet();
         var dashboard = File.ReadAllText(Checkout.PathOf("deploy/monitoring/grafana-dashboard.json"));
-        var used = MetricName().Matches(dashboard + File.ReadAllText(Checkout.PathOf("deploy/monitoring/alerts.yml"))).Select(match => match.Value).ToList();
+        var used = MetricName()
+            .Matches(dashboard + File.ReadAllText(Checkout.PathOf("deploy/monitoring/alerts.yml")))
+            .Select(match => match.Value)
+            .ToList();
 
         Assert.True(JsonElement.Parse(dashboard).GetProperty("panels").GetArrayLength() > 5 && used.Count > 15);
         Assert.Empty(used.Except(exported));
@@ -68,11 +74,13 @@ public sealed partial class TelemetryTests : ServiceTest
     [Fact]
     public async Task Reflection_lists_the_service()
     {
-        using var call = new Grpc.Reflection.V1Alpha.ServerReflection.ServerReflectionClient(Station.Channel).ServerReflectionInfo(cancellationToken: Cancel);
+        using var call = new Grpc.Reflection.V1Alpha.ServerReflection.ServerReflectionClient(Station.Channel)
+            .ServerReflectionInfo(cancellationToken: Cancel);
         await call.RequestStream.WriteAsync(new() { ListServices = "" }, Cancel);
         await call.ResponseStream.MoveNext(Cancel);
 
-        Assert.Contains(call.ResponseStream.Current.ListServicesResponse.Service, service => service.Name == "bscontroller.v1.StationControl");
+        Assert.Contains(
+            call.ResponseStream.Current.ListServicesResponse.Service, service => service.Name == "bscontroller.v1.StationControl");
     }
 
     [Fact]
@@ -80,7 +88,8 @@ public sealed partial class TelemetryTests : ServiceTest
     {
         Needs.PythonModule("grpc_tools");
 
-        var printed = await Tools.SucceedAsync(Needs.SystemPython, [Checkout.PathOf("examples/python/power_sweep.py"), Station.Service.GrpcAddress.Authority]);
+        var printed = await Tools.SucceedAsync(
+            Needs.SystemPython, [Checkout.PathOf("examples/python/power_sweep.py"), Station.Service.GrpcAddress.Authority]);
 
         Assert.Equal(3, printed.Split("bit/s/Hz").Length - 1);
         var status = await Station.StatusAsync();

@@ -9,11 +9,14 @@ function antenna({ layers, settings, station }, index, perRow) {
   const colour = chainColour(chain);
   const phaseDeg = 360 * phase / 2 ** station.phaseBits;
   const chainName = String.fromCharCode(65 + chain);
-  return svg("g", { class: "antenna", transform: `translate(${(index % perRow + 0.5) * CELL.width},${Math.floor(index / perRow) * CELL.height + 24})` },
+  const x = (index % perRow + 0.5) * CELL.width;
+  const y = Math.floor(index / perRow) * CELL.height + 24;
+  const needle = { d: "M0,0H9.5", stroke: "#e8edf7", "stroke-width": 2, "stroke-linecap": "round" };
+  return svg("g", { class: "antenna", transform: `translate(${x},${y})` },
     svg("title", {}, `Antenna ${index}: pattern ${state?.name ?? pattern}, chain ${chain} (${chainName}), phase ${phaseDeg}°`),
     svg("path", { d: LOBE, fill: colour, transform: `rotate(${state?.peakAngleDeg ?? 0}) scale(0.92)` }),
     svg("circle", { cy: 15, r: 9.5, fill: `${colour}22`, stroke: colour }),
-    svg("path", { d: "M0,0H9.5", stroke: "#e8edf7", "stroke-width": 2, "stroke-linecap": "round", transform: `translate(0,15) rotate(${-phaseDeg})` }),
+    svg("path", { ...needle, transform: `translate(0,15) rotate(${-phaseDeg})` }),
     svg("text", { y: 35, "font-size": 8 }, `${index} ${chainName}`));
 }
 

@@ -16,10 +16,11 @@ function outline(levelsDb) {
 }
 
 function guides() {
-  const rings = [1, 2, 3].map((ring) => RADIUS * ring / 3).map((r) => svg("path", { class: "guide", "stroke-width": 0.6, d: `M${-r},0A${r},${r} 0 0 1 ${r},0` }));
+  const guide = (d) => svg("path", { class: "guide", "stroke-width": 0.6, d });
+  const rings = [1, 2, 3].map((ring) => RADIUS * ring / 3).map((r) => guide(`M${-r},0A${r},${r} 0 0 1 ${r},0`));
   const spokes = [-90, -60, -30, 0, 30, 60, 90].flatMap((angleDeg) => {
     const [x, y] = point(angleDeg, RADIUS + (Math.abs(angleDeg) < 90 ? 8 : 11));
-    return [svg("path", { class: "guide", "stroke-width": 0.6, d: `M0,0L${point(angleDeg, RADIUS)}` }), svg("text", { x, y: y + 2, "font-size": 6 }, `${angleDeg}°`)];
+    return [guide(`M0,0L${point(angleDeg, RADIUS)}`), svg("text", { x, y: y + 2, "font-size": 6 }, `${angleDeg}°`)];
   });
   return [...rings, ...spokes];
 }
@@ -27,12 +28,14 @@ function guides() {
 function plot(user) {
   const colour = userColour(user.pilot);
   const peakDbm = Math.max(...user.beamDbm);
+  const peak = peakDbm > FLOOR_DB ? `peak EIRP ${peakDbm.toFixed(0)} dBm` : "no beam";
+  const line = { fill: "none", stroke: "#e8edf7", "stroke-width": 0.8, "stroke-linejoin": "round" };
   return html("figure", {},
     svg("svg", { viewBox: "-120 -113 240 118", role: "img", "aria-label": `Spectrum and beam of ${user.name}` },
       ...guides(),
       svg("path", { class: "spectrum", d: outline(user.spectrumDb), fill: colour, "fill-opacity": 0.55 }),
-      svg("path", { class: "beam", d: outline(user.beamDbm), fill: "none", stroke: "#e8edf7", "stroke-width": 0.8, "stroke-linejoin": "round" })),
-    html("figcaption", { style: { color: colour } }, user.name, html("small", {}, peakDbm > FLOOR_DB ? `peak EIRP ${peakDbm.toFixed(0)} dBm` : "no beam")));
+      svg("path", { class: "beam", d: outline(user.beamDbm), ...line })),
+    html("figcaption", { style: { color: colour } }, user.name, html("small", {}, peak)));
 }
 
 export function showBeams({ estimates: { users } }) {

@@ -3,12 +3,19 @@ import { byId, html } from "./dom.js";
 // The track runs from a thousandth of the deadline to a little over it.
 const DECADES_BELOW = 3;
 const DECADES_ABOVE = 0.4;
-const CAUSES = { wokeLate: "woke late", captureLate: "capture late", bus: "bus", compute: "compute", garbageCollection: "garbage collection" };
+const CAUSES = {
+  wokeLate: "woke late",
+  captureLate: "capture late",
+  bus: "bus",
+  compute: "compute",
+  garbageCollection: "garbage collection",
+};
 
 const duration = (us) => (us < 1e3 ? `${us.toFixed(0)} µs` : us < 1e6 ? `${+(us / 1e3).toFixed(1)} ms` : `${+(us / 1e6).toFixed(1)} s`);
 
 function row(name, loop) {
-  const at = (us) => `${100 * Math.min(Math.max((Math.log10(us / loop.periodUs) + DECADES_BELOW) / (DECADES_BELOW + DECADES_ABOVE), 0), 1)}%`;
+  const share = (us) => (Math.log10(us / loop.periodUs) + DECADES_BELOW) / (DECADES_BELOW + DECADES_ABOVE);
+  const at = (us) => `${100 * Math.min(Math.max(share(us), 0), 1)}%`;
   const mood = loop.p99Us > loop.periodUs ? "faulted" : loop.p99Us > loop.periodUs / 2 ? "notice" : "running";
   return html("div", { class: "loop" },
     html("p", {},
@@ -22,6 +29,8 @@ function row(name, loop) {
 
 export function showLoops({ loops }) {
   byId("loops").replaceChildren(row("Slot", loops.slot), row("Frame", loops.frame), row("Super-frame", loops.superFrame));
-  const causes = Object.entries(CAUSES).filter(([key]) => loops.slotMisses[key] > 0).map(([key, label]) => `${loops.slotMisses[key].toLocaleString("en")} ${label}`);
+  const causes = Object.entries(CAUSES)
+    .filter(([key]) => loops.slotMisses[key] > 0)
+    .map(([key, label]) => `${loops.slotMisses[key].toLocaleString("en")} ${label}`);
   byId("misses").textContent = causes.length > 0 ? `Missed slots: ${causes.join(", ")}` : "No slot has been missed.";
 }

@@ -20,20 +20,28 @@ function showHeader({ state, station, settings, layers, calibration, radio, reco
     `${settings.method} method for ${OBJECTIVES[settings.objective]}`,
     `${settings.transmitPowerDbm} dBm`,
   ].join(" · ");
+  const simulatedPart = station.frontEndSimulated === station.radioSimulated ? "" : station.radioSimulated ? " radio" : " front end";
+  const calibrationText = calibration.state === "stale" ? "calibration stale" : calibration.state;
+  const radioText = radio.connected ? `radio delay ${(radio.pipelineDelayUs / 1000).toFixed(1)} ms` : "radio lost";
   const badges = [
-    [station.frontEndSimulated || station.radioSimulated, `simulated${station.frontEndSimulated === station.radioSimulated ? "" : station.radioSimulated ? " radio" : " front end"}`, ""],
+    [station.frontEndSimulated || station.radioSimulated, `simulated${simulatedPart}`, ""],
     ...["patterns", "analog", "weights"].map((layer) => [layers[`${layer}Held`], `${layer} held`, "held"]),
-    [true, calibration.measuring ? "calibrating" : calibration.state === "stale" ? "calibration stale" : calibration.state, calibration.state],
-    [!station.radioSimulated, radio.connected ? `radio delay ${(radio.pipelineDelayUs / 1000).toFixed(1)} ms` : "radio lost", radio.connected ? "" : "lost"],
+    [true, calibration.measuring ? "calibrating" : calibrationText, calibration.state],
+    [!station.radioSimulated, radioText, radio.connected ? "" : "lost"],
     [recording.active, "● recording", "notice"],
     [lease, `leased to ${lease?.holder}`, "notice"],
   ];
-  byId("badges").replaceChildren(...badges.filter(([isShown]) => isShown).map(([, text, mood]) => html("span", { class: `pill ${mood}` }, text)));
+  byId("badges").replaceChildren(...badges
+    .filter(([isShown]) => isShown)
+    .map(([, text, mood]) => html("span", { class: `pill ${mood}` }, text)));
 }
 
 function showFaults({ faults }) {
   byId("faults").replaceChildren(...faults.map((fault) =>
-    html("p", { class: fault.latched ? "faulted" : "notice" }, html("b", {}, `${fault.code} `), html("span", {}, fault.cause), html("em", {}, fault.remedy))));
+    html("p", { class: fault.latched ? "faulted" : "notice" },
+      html("b", {}, `${fault.code} `),
+      html("span", {}, fault.cause),
+      html("em", {}, fault.remedy))));
 }
 
 /** A page on a wall must never go on showing old figures as live, so any silence greys it out and reconnects. */
@@ -46,7 +54,9 @@ async function connect() {
   };
   let timer = setTimeout(reconnect, SILENCE_MS);
   try {
-    resetRates(await (await fetch(new URL("dashboard/history", location.origin + location.pathname), { signal: AbortSignal.timeout(SILENCE_MS - 500) })).json());
+    const address = new URL("dashboard/history", location.origin + location.pathname);
+    const response = await fetch(address, { signal: AbortSignal.timeout(SILENCE_MS - 500) });
+    resetRates(await response.json());
   } catch {
     return;
   }

@@ -20,7 +20,10 @@ function createChart(pilots) {
     height: 100,
     legend: { show: false },
     cursor: { show: false },
-    scales: { x: { time: false, range: (_, least) => [Math.min(least, -10), 0] }, y: { range: (_, __, most) => [0, Math.max(1.1 * most, 1)] } },
+    scales: {
+      x: { time: false, range: (_, least) => [Math.min(least, -10), 0] },
+      y: { range: (_, __, most) => [0, Math.max(1.1 * most, 1)] },
+    },
     axes: [{ ...axis, size: 28, values: (_, ticks) => ticks.map((tick) => (tick === 0 ? "now" : `${tick} s`)) }, { ...axis, size: 36 }],
     series: [
       {},
@@ -33,8 +36,10 @@ function createChart(pilots) {
 
 function drawChart(status) {
   const now = status.uptimeSeconds;
-  const rates = Array.from({ length: status.station.pilots }, (_, pilot) => status.estimates.users.find((user) => user.pilot === pilot)?.rate ?? null);
-  points = [...points.filter((point) => point.seconds > now - WINDOW_SECONDS && point.seconds < now), { seconds: now, rates, trueSum: status.truth?.sumRate }];
+  const rateOf = (pilot) => status.estimates.users.find((user) => user.pilot === pilot)?.rate ?? null;
+  const rates = Array.from({ length: status.station.pilots }, (_, pilot) => rateOf(pilot));
+  const kept = points.filter((point) => point.seconds > now - WINDOW_SECONDS && point.seconds < now);
+  points = [...kept, { seconds: now, rates, trueSum: status.truth?.sumRate }];
   chart ??= createChart(rates.length);
   chart.setSize({ width: byId("rates").clientWidth, height: byId("rates").clientHeight });
   chart.setData([
