@@ -16,17 +16,6 @@ internal sealed class ChannelPrior(StationSize size)
 
     public ReadOnlySpan<Complex> Filter(int pilot) => filters.AsSpan(pilot * factor.Length, factor.Length);
 
-    /// <summary>Trusts the estimate as it is.</summary>
-    public void SetUnknown(int pilot)
-    {
-        var filter = filters.AsSpan(pilot * factor.Length, factor.Length);
-        filter.Clear();
-        for (var chain = 0; chain < size.Chains; chain++)
-        {
-            filter[chain * (size.Chains + 1)] = 1;
-        }
-    }
-
     /// <param name="covariancePlusNoise">The lower triangle of C + noise, in units of the noise.</param>
     public void Set(int pilot, ReadOnlySpan<Complex> covariancePlusNoise)
     {
@@ -40,6 +29,17 @@ internal sealed class ChannelPrior(StationSize size)
             {
                 filters[(pilot * factor.Length) + i] -= inverse[i];
             }
+        }
+    }
+
+    /// <summary>Trusts the estimate as it is.</summary>
+    private void SetUnknown(int pilot)
+    {
+        var filter = filters.AsSpan(pilot * factor.Length, factor.Length);
+        filter.Clear();
+        for (var chain = 0; chain < size.Chains; chain++)
+        {
+            filter[chain * (size.Chains + 1)] = 1;
         }
     }
 }

@@ -29,11 +29,7 @@ internal sealed class CalibrateCommand : Command
         : base("calibrate", "Measure each antenna's and chain's gain and phase: through the running service, or with --config without it.")
     {
         this.terminal = terminal;
-        foreach (var option in (Option[])[angle, .. server.Options, config, import, output, json])
-        {
-            Add(option);
-        }
-
+        this.AddAll([angle, .. server.Options, config, import, output, json]);
         SetAction(RunAsync);
     }
 

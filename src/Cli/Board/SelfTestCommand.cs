@@ -22,10 +22,7 @@ internal sealed class SelfTestCommand : System.CommandLine.Command
         : base("selftest", "Check a board while the service is stopped: chain lengths, each field, scratchpads and bus time.")
     {
         this.terminal = terminal;
-        foreach (var option in (Option[])[config, .. dryRun.Options, probeMs, json])
-        {
-            Add(option);
-        }
+        this.AddAll([config, .. dryRun.Options, probeMs, json]);
 
         // Only an asynchronous action hears Ctrl+C and SIGTERM, and so gets to leave the board safe.
         SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, cancellation), cancellation));

@@ -30,9 +30,6 @@ internal sealed record ChartAxis(string Title)
     public double? Max { get; init; }
 
     public double? Step { get; init; }
-
-    /// <summary>Makes the axis logarithmic, with a tick at each power of this.</summary>
-    public double? LogBase { get; init; }
 }
 
 /// <summary>A line chart as SVG, in which all text stays text.</summary>
@@ -95,9 +92,9 @@ internal sealed record LineChart(string Title, ChartAxis X, ChartAxis Y, IReadOn
             letter.IsBmp && (!XmlConvert.IsXmlChar((char)letter.Value) || char.IsControl((char)letter.Value)) ? " " : letter.ToString()))
         .Replace("_{", "_\u200B{").Replace("^{", "^\u200B{");
 
-    private static Axis ToAxis(ChartAxis axis, AxisPosition position)
+    private static LinearAxis ToAxis(ChartAxis axis, AxisPosition position)
     {
-        Axis drawn = axis.LogBase is { } logBase ? new LogarithmicAxis { Base = logBase } : new LinearAxis();
+        var drawn = new LinearAxis();
         (drawn.Position, drawn.Title, drawn.AxisTitleDistance) = (position, Plain(axis.Title), 10);
         (drawn.Minimum, drawn.Maximum, drawn.MajorStep) = (axis.Min ?? double.NaN, axis.Max ?? double.NaN, axis.Step ?? double.NaN);
         (drawn.MinimumPadding, drawn.MaximumPadding) = (0.03, 0.03);

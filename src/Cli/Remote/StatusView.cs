@@ -58,14 +58,14 @@ internal static class StatusView
         var last => $"Recorded {last.Captures} captures to {last.Path}, {last.Dropped} dropped. {last.StopReason}",
     };
 
-    public static string CalibrationLine(StationStatus status) =>
-        $"Calibration: {PlainJson.Name(status.Calibration.State)}. {status.Calibration.Detail}".TrimEnd();
-
     public static string RatesLine(StationStatus status) =>
         $"{status.UptimeSeconds,8:F1} s  {PlainJson.Name(status.State),-8} sum {status.Estimates.SumRate,6:F2}"
         + (status.Truth is { } truth ? $" (true {truth.SumRate:F2})" : "")
         + string.Concat(status.Estimates.Users.Select(user => $"  {user.Name} {user.Rate:F2}"))
         + $"  missed slots {status.Loops.Slot.Missed}";
+
+    private static string CalibrationLine(StationStatus status) =>
+        $"Calibration: {PlainJson.Name(status.Calibration.State)}. {status.Calibration.Detail}".TrimEnd();
 
     private static IEnumerable<string> Notes(StationStatus status)
     {

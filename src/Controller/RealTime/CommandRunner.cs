@@ -36,10 +36,7 @@ internal sealed class CommandRunner(Station station, TimeProvider time) : IComma
                 await Task.Delay(PollInterval, time, CancellationToken.None);
             }
 
-            if (command.Refusal is { } fault)
-            {
-                throw new DeviceException(fault);
-            }
+            command.ThrowIfRefused();
         }
         finally
         {
@@ -57,10 +54,7 @@ internal sealed class CommandRunner(Station station, TimeProvider time) : IComma
         }
 
         cancellation.ThrowIfCancellationRequested();
-        if (job.Failure is { } fault)
-        {
-            throw new DeviceException(fault);
-        }
+        job.ThrowIfFailed();
     }
 
     public void Dispose() => turn.Dispose();

@@ -72,4 +72,13 @@ internal sealed class Command
     public void Refuse(Fault fault) => Refusal = fault;
 
     public void Confirm() => isDone = true;
+
+    /// <summary>For the sender, once the command is done.</summary>
+    public void ThrowIfRefused()
+    {
+        if (Refusal is { } fault)
+        {
+            throw new DeviceException(fault);
+        }
+    }
 }

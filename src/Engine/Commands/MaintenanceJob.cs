@@ -31,4 +31,13 @@ internal abstract class MaintenanceJob
         Failure = failure;
         isFinished = true;
     }
+
+    /// <summary>For the sender, once the job is finished.</summary>
+    public void ThrowIfFailed()
+    {
+        if (Failure is { } fault)
+        {
+            throw new DeviceException(fault);
+        }
+    }
 }

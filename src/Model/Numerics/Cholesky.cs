@@ -34,22 +34,6 @@ internal static class Cholesky
         return true;
     }
 
-    /// <summary>Overwrites b with L^-1·b.</summary>
-    public static void Whiten(ReadOnlySpan<Complex> factor, Span<Complex> vector)
-    {
-        var order = vector.Length;
-        for (var row = 0; row < order; row++)
-        {
-            var sum = vector[row];
-            for (var i = 0; i < row; i++)
-            {
-                sum -= factor[(row * order) + i] * vector[i];
-            }
-
-            vector[row] = sum * (1 / factor[(row * order) + row].Real);
-        }
-    }
-
     /// <summary>Overwrites b with A^-1·b.</summary>
     public static void Solve(ReadOnlySpan<Complex> factor, Span<Complex> vector)
     {
@@ -81,6 +65,22 @@ internal static class Cholesky
             {
                 entry = entry.Conjugate();
             }
+        }
+    }
+
+    /// <summary>Overwrites b with L^-1·b.</summary>
+    private static void Whiten(ReadOnlySpan<Complex> factor, Span<Complex> vector)
+    {
+        var order = vector.Length;
+        for (var row = 0; row < order; row++)
+        {
+            var sum = vector[row];
+            for (var i = 0; i < row; i++)
+            {
+                sum -= factor[(row * order) + i] * vector[i];
+            }
+
+            vector[row] = sum * (1 / factor[(row * order) + row].Real);
         }
     }
 }

@@ -29,12 +29,6 @@ internal sealed class AnalogState(int antennas)
     public void CopyFrom(AnalogState source)
     {
         source.Patterns.CopyTo(Patterns.AsSpan());
-        CopyAnalogFrom(source);
-    }
-
-    /// <summary>Takes the chains and phases, and keeps the patterns.</summary>
-    public void CopyAnalogFrom(AnalogState source)
-    {
         source.Chains.CopyTo(Chains.AsSpan());
         source.Phases.CopyTo(Phases.AsSpan());
     }

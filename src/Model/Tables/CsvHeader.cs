@@ -6,7 +6,7 @@ namespace BsController.Model;
 /// <param name="LastLine">The line after which the rows start.</param>
 internal sealed partial record CsvHeader(CsvDialect Dialect, int Line, int LastLine, string[] Headings)
 {
-    public const int MaxLinesAbove = 1000;
+    private const int MaxLinesAbove = 1000;
 
     /// <summary>Takes the line and separator that give the most known headings above a row of numbers.</summary>
     public static CsvHeader? Find(string text, Func<string, bool> isKnown)

@@ -13,11 +13,11 @@ internal sealed class AccessFolder(string path)
 
     public string CertificatePath => Path.Combine(path, "server.crt");
 
-    public string KeyPath => Path.Combine(path, "server.key");
-
     public string TokensPath => Path.Combine(path, "tokens.json");
 
     public bool IsInUse => new[] { CertificatePath, KeyPath, TokensPath }.Any(File.Exists);
+
+    private string KeyPath => Path.Combine(path, "server.key");
 
     public TokenFile ReadTokens() => JsonFile.Read<TokenFile>(TokensPath);
 

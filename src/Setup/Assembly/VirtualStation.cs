@@ -1,5 +1,4 @@
 using BsController.Engine;
-using BsController.HardwareAbstraction;
 using BsController.Simulation;
 
 namespace BsController.Setup;
@@ -68,10 +67,7 @@ internal sealed class VirtualStation : ICommandRunner, IDisposable
     {
         Station.Post(command);
         Step();
-        if (command.Refusal is { } fault)
-        {
-            throw new DeviceException(fault);
-        }
+        command.ThrowIfRefused();
     }
 
     public Task RunAsync(Func<ControlEngine, Command> build, CancellationToken cancellation)
@@ -89,7 +85,8 @@ internal sealed class VirtualStation : ICommandRunner, IDisposable
             Step();
         }
 
-        return job.Failure is { } fault ? throw new DeviceException(fault) : Task.CompletedTask;
+        job.ThrowIfFailed();
+        return Task.CompletedTask;
     }
 
     public void Dispose() => Station.Dispose();

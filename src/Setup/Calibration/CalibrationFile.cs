@@ -31,7 +31,7 @@ internal sealed record CalibrationFile : IValidated
     public const int FormatVersion = 1;
 
     /// <summary>A chain this far below the strongest is broken, and making up for it would overdrive it.</summary>
-    public const double MostChainSpreadDb = 30;
+    private const double MostChainSpreadDb = 30;
 
     [Range(FormatVersion, FormatVersion)]
     public required int Version { get; init; }

@@ -1,5 +1,4 @@
 using BsController.Engine;
-using BsController.HardwareAbstraction;
 
 namespace BsController.Setup;
 
@@ -20,10 +19,7 @@ internal sealed class PacedStation(StationInputs inputs, TimeProvider time) : IC
         using var abandon = cancellation.Register(job.Abandon);
         await RunAsync(Command.Maintain(job), () => job.IsFinished);
         cancellation.ThrowIfCancellationRequested();
-        if (job.Failure is { } fault)
-        {
-            throw new DeviceException(fault);
-        }
+        job.ThrowIfFailed();
     }
 
     public void Dispose()
@@ -38,10 +34,7 @@ internal sealed class PacedStation(StationInputs inputs, TimeProvider time) : IC
         await using var timer = time.CreateTimer(_ => watchdog.Check(), null, WatchdogPeriod, WatchdogPeriod);
         Station.Post(command);
         await Task.Factory.StartNew(RunSlots, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        if (command.Refusal is { } fault)
-        {
-            throw new DeviceException(fault);
-        }
+        command.ThrowIfRefused();
 
         void RunSlots()
         {

@@ -7,7 +7,7 @@ namespace BsController.Simulation;
 internal static class PathTable
 {
     /// <summary>For one user at one time.</summary>
-    public const int MaxRays = 10_000;
+    private const int MaxRays = 10_000;
 
     private const double MaxGainDb = 100;
 

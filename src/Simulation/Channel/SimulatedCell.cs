@@ -20,6 +20,7 @@ internal sealed class SimulatedCell
     private readonly SubbandMatrix channel;
     private readonly SubbandMatrix toneWeights;
     private readonly float[] userNoiseMw;
+    private readonly UserClock[] clocks;
     private volatile CellConditions conditions;
     private volatile UserLink[] nextLinks;
     private UserLink[] links;
@@ -40,7 +41,7 @@ internal sealed class SimulatedCell
         var size = layout.Size;
         (fading, noise) = (random.Fork(), random.Fork());
         Gains = gains ?? HardwareGains.Perfect(size);
-        Clocks = [.. Enumerable.Range(0, size.Pilots)
+        clocks = [.. Enumerable.Range(0, size.Pilots)
             .Select(_ => options.FreeRunning ? UserClock.Draw(layout, options, random) : UserClock.Locked)];
         Wiring = new(size, board, Gains.Antennas);
         uplink = new(layout, Gains.Receive);
@@ -52,8 +53,6 @@ internal sealed class SimulatedCell
     }
 
     public HardwareGains Gains { get; }
-
-    public UserClock[] Clocks { get; }
 
     public ArrayWiring Wiring { get; }
 
@@ -86,7 +85,7 @@ internal sealed class SimulatedCell
         for (var pilot = 0; pilot < links.Length; pilot++)
         {
             var phase = ComplexMath.Phasor(options.FreeRunning && !keepsPhase ? noise.NextDouble() : 0);
-            uplink.AddUser(pilot, channel, inSlot.PilotAmplitudes[pilot] * phase, Clocks[pilot], capture.FirstSample);
+            uplink.AddUser(pilot, channel, inSlot.PilotAmplitudes[pilot] * phase, clocks[pilot], capture.FirstSample);
         }
 
         uplink.WriteTo(capture);

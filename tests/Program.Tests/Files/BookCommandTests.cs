@@ -111,11 +111,11 @@ public sealed class BookCommandTests : IDisposable
     }
 
     [Fact]
-    public void A_chart_draws_bands_markers_and_a_log_axis()
+    public void A_chart_draws_bands_and_markers()
     {
-        ChartSeries series = new("a", [new(1, 1, 0.2), new(4, 2, 0.2), new(16, 3, 0.2)]) { HasMarkers = true };
+        ChartSeries series = new("a", [new(1, 1, 0.2), new(2, 2, 0.2), new(3, 3, 0.2)]) { HasMarkers = true };
 
-        var svg = XElement.Parse(new LineChart("t", new("x") { LogBase = 2 }, new("y"), [series]).ToSvg());
+        var svg = XElement.Parse(new LineChart("t", new("x"), new("y"), [series]).ToSvg());
 
         double[] markers = [.. svg.Descendants(svg.Name.Namespace + "ellipse").Select(marker => (double)marker.Attribute("cx")!)];
         Assert.Equal(markers[1] - markers[0], markers[2] - markers[1], 0.01);

@@ -6,7 +6,7 @@ namespace BsController.HardwareAbstraction;
 internal sealed class SpiLink(IBoardPorts ports, SpiDescription spi, string owner) : IDisposable
 {
     /// <summary>The most that spidev takes in one call, unless its bufsiz is raised.</summary>
-    public const int MaxTransferBytes = 4096;
+    private const int MaxTransferBytes = 4096;
 
     private SpiDevice? device;
 
