@@ -52,7 +52,7 @@ public sealed class BringUpTests
         using var rig = new Rig();
         var board = rig.Board;
         var walk = rig.Run("bsctl", "selftest", "--probe-ms", "600000");
-        await Rig.UntilAsync(() => board.OutputsEnabled);
+        await Wait.UntilAsync(() => board.OutputsEnabled);
 
         walk.Terminate();
 

@@ -46,7 +46,7 @@ public sealed class ServiceTests
 
         await service.BsctlAsync("set-layers", "--patterns", List(patterns), "--chains", List(chains), "--phases", List(phases));
 
-        await Rig.UntilAsync(() => board.Read(chips => chips.OutputsEnabled && antennas.All(antenna =>
+        await Wait.UntilAsync(() => board.Read(chips => chips.OutputsEnabled && antennas.All(antenna =>
             (chips.SwitchWord(antenna), chips.Chain(antenna), chips.PhaseCode(antenna))
                 == (1u << patterns[antenna], chains[antenna], phases[antenna]))));
 
@@ -103,7 +103,7 @@ public sealed class ServiceTests
         var service = await RunAsync(rig);
 
         service.Process.Kill();
-        await Rig.UntilAsync(() => rig.Kernel.IsReleased);
+        await Wait.UntilAsync(() => rig.Kernel.IsReleased);
         var beats = board.HeartbeatEdges;
         Assert.True(board.OutputsEnabled);
         await rig.StartAsync();
@@ -173,16 +173,16 @@ public sealed class ServiceTests
         using var rig = new Rig(config => config with { Control = config.Control with { WatchdogMs = 3000 } });
         var (board, service) = (rig.Board, await RunAsync(rig));
         var release = new TaskCompletionSource();
-        rig.Kernel.Interfere = call => call.Kind == CallKind.Transfer && !release.Task.Wait(Rig.Patience)
+        rig.Kernel.Interfere = call => call.Kind == CallKind.Transfer && !release.Task.Wait(Wait.Patience)
             ? VirtualKernel.InputOutputError
             : 0;
 
         await AssertLatchedAsync(service, "slot-stalled", "slot loop");
-        await Rig.UntilAsync(() => board.IsOff);
+        await Wait.UntilAsync(() => board.IsOff);
         var (enablings, beats) = (board.Enablings, board.HeartbeatEdges);
         release.SetResult();
 
-        await Rig.UntilAsync(() => board.IsSafe);
+        await Wait.UntilAsync(() => board.IsSafe);
         await AssertLatchedAsync(service, "slot-stalled", "slot loop");
         Assert.Equal((enablings, beats), (board.Enablings, board.HeartbeatEdges));
         await RecoverAsync(service, board);
@@ -194,14 +194,14 @@ public sealed class ServiceTests
         using var rig = new Rig();
         var (board, service) = (rig.Board, await RunAsync(rig));
         TaskCompletionSource hung = new(TaskCreationOptions.RunContinuationsAsynchronously), release = new();
-        rig.Kernel.Interfere = call => call.Kind == CallKind.Transfer && hung.TrySetResult() && release.Task.Wait(Rig.Patience)
+        rig.Kernel.Interfere = call => call.Kind == CallKind.Transfer && hung.TrySetResult() && release.Task.Wait(Wait.Patience)
             ? VirtualKernel.InputOutputError
             : 0;
-        await hung.Task.WaitAsync(Rig.Patience, TestContext.Current.CancellationToken);
+        await hung.Task.WaitAsync(Wait.Patience, TestContext.Current.CancellationToken);
 
         service.Process.Terminate();
 
-        await Rig.UntilAsync(() => service.Process.Log.Contains("only the outputs were cut", StringComparison.Ordinal));
+        await Wait.UntilAsync(() => service.Process.Log.Contains("only the outputs were cut", StringComparison.Ordinal));
         Assert.True(board.IsOff);
         release.SetResult();
         await service.Process.EndAsync();
@@ -212,7 +212,7 @@ public sealed class ServiceTests
     {
         var service = await rig.StartAsync();
         await service.BsctlAsync("start");
-        await Rig.UntilAsync(() => rig.Board is { OutputsEnabled: true, HeartbeatEdges: > 3 });
+        await Wait.UntilAsync(() => rig.Board is { OutputsEnabled: true, HeartbeatEdges: > 3 });
         return service;
     }
 
@@ -228,8 +228,8 @@ public sealed class ServiceTests
     {
         var beats = board.HeartbeatEdges;
         await service.BsctlAsync("reset");
-        await Rig.UntilAsync(() => board.IsSafe);
+        await Wait.UntilAsync(() => board.IsSafe);
         await service.BsctlAsync("start");
-        await Rig.UntilAsync(() => board.OutputsEnabled && board.HeartbeatEdges > beats);
+        await Wait.UntilAsync(() => board.OutputsEnabled && board.HeartbeatEdges > beats);
     }
 }

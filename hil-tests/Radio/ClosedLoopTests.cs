@@ -34,7 +34,7 @@ public sealed class ClosedLoopTests(ITestOutputHelper output)
 
         // The precoder mutes by itself when the controller dies.
         service.Process.Kill();
-        await Rig.UntilAsync(() => air.IsDownlinkSilent);
+        await Wait.UntilAsync(() => air.IsDownlinkSilent);
     }
 
     [Fact]
@@ -150,7 +150,7 @@ public sealed class ClosedLoopTests(ITestOutputHelper output)
     {
         await service.UntilAsync(status => Radio(status, "connected").GetBoolean());
         CliRun? run = null;
-        await Rig.UntilAsync(async () => (run = await CliRun.Of("start", "--server", service.Server)).ExitCode == 0, () => run!.Error);
+        await Wait.UntilAsync(async () => (run = await CliRun.Of("start", "--server", service.Server)).ExitCode == 0, () => run!.Error);
     }
 
     /// <summary>Patience is for each slot, so a slow machine takes longer and does not fail.</summary>
@@ -158,7 +158,7 @@ public sealed class ClosedLoopTests(ITestOutputHelper output)
     {
         while (air.SumRates.Count is var seen && seen < slots)
         {
-            await Rig.UntilAsync(() => Task.FromResult(air.SumRates.Count > seen), () => $"{service.Process.Log}\n{sdr.Flowgraph.Log}");
+            await Wait.UntilAsync(() => Task.FromResult(air.SumRates.Count > seen), () => $"{service.Process.Log}\n{sdr.Flowgraph.Log}");
         }
     }
 

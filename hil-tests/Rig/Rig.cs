@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 using System.Runtime.InteropServices;
 using BsController.Model;
 using BsController.Setup;
@@ -18,7 +16,6 @@ internal sealed class Rig : IDisposable
 {
     public const string ShiftRegisters = "shift-registers";
     public const string Adar1000 = "adar1000";
-    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(120);
     private const string StateFolder = "state";
     private static readonly string? RealRig = Environment.GetEnvironmentVariable("HIL_RIG") is { Length: > 0 } path ? path : null;
     private readonly TempFolder folder;
@@ -72,29 +69,6 @@ internal sealed class Rig : IDisposable
 
     public string StateDirectory => folder.PathOf(StateFolder);
 
-    public static int FreePort()
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
-    }
-
-    public static Task UntilAsync(Func<bool> holds) => UntilAsync(() => Task.FromResult(holds()), () => "");
-
-    public static async Task UntilAsync(Func<Task<bool>> holds, Func<string> describe)
-    {
-        var started = Stopwatch.GetTimestamp();
-        while (!await holds())
-        {
-            if (Stopwatch.GetElapsedTime(started) > Patience)
-            {
-                Assert.Fail($"The condition never held. {describe()}");
-            }
-
-            await Task.Delay(25, TestContext.Current.CancellationToken);
-        }
-    }
-
     /// <summary>Starts bs-controller, and waits until it answers.</summary>
     public async Task<RigService> StartAsync()
     {
@@ -106,7 +80,7 @@ internal sealed class Rig : IDisposable
     /// <summary>Starts bs-controller without waiting, for a start that is meant to fail.</summary>
     public RigService Launch(string stateFolder = StateFolder)
     {
-        var (grpc, http) = ($"127.0.0.1:{FreePort()}", $"127.0.0.1:{FreePort()}");
+        var (grpc, http) = ($"127.0.0.1:{Loopback.FreePort()}", $"127.0.0.1:{Loopback.FreePort()}");
         return new(
             Run("bs-controller", "--grpc", grpc, "--http", http, "--state-dir", folder.PathOf(stateFolder)),
             $"http://{grpc}",

@@ -57,7 +57,7 @@ internal sealed class RigProcess : IDisposable
 
     public async Task<CliRun> EndAsync()
     {
-        await process.WaitForExitAsync(TestContext.Current.CancellationToken).WaitAsync(Rig.Patience);
+        await process.WaitForExitAsync(TestContext.Current.CancellationToken).WaitAsync(Wait.Patience);
         return new(process.ExitCode, await output, Log);
     }
 

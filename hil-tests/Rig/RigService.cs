@@ -22,7 +22,7 @@ internal sealed record RigService(RigProcess Process, string Server, string Http
     public async Task<JsonElement> UntilAsync(Func<JsonElement, bool> holds)
     {
         CliRun? run = null;
-        await Rig.UntilAsync(
+        await Wait.UntilAsync(
             async () =>
             {
                 Assert.False(Process.HasExited, $"bs-controller has exited:\n{Process.Log}");

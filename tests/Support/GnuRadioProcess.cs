@@ -1,15 +1,11 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 
 namespace BsController.Tests;
 
 /// <summary>Debian's Python with deploy/gnuradio on its path. It is killed with the test.</summary>
 internal sealed class GnuRadioProcess : IDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(120);
-    private static readonly ConcurrentDictionary<string, bool> Given = [];
     private readonly ConcurrentQueue<string?> lines = [];
     private readonly Process process;
 
@@ -34,25 +30,19 @@ internal sealed class GnuRadioProcess : IDisposable
     public static GnuRadioProcess Script(string name, string flags, params string[] paths) =>
         new([Checkout.PathOf($"deploy/gnuradio/{name}"), .. flags.Split(' '), .. paths]);
 
-    public static string FreeAddress()
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        var address = $"tcp://{listener.LocalEndpoint}";
-        return Given.TryAdd(address, true) ? address : FreeAddress();
-    }
+    public static string FreeAddress() => $"tcp://127.0.0.1:{Loopback.FreePort()}";
 
     public void WaitUntil(Func<bool> condition, string what)
     {
         for (var clock = Stopwatch.StartNew(); !condition(); Thread.Sleep(10))
         {
-            Assert.False(process.HasExited || clock.Elapsed > Patience, $"Gave up waiting for {what}.\n{Log}");
+            Assert.False(process.HasExited || clock.Elapsed > Wait.Patience, $"Gave up waiting for {what}.\n{Log}");
         }
     }
 
     public int WaitForExit()
     {
-        Assert.True(process.WaitForExit(Patience), Log);
+        Assert.True(process.WaitForExit(Wait.Patience), Log);
 
         // Only this overload waits for the end of the output.
         process.WaitForExit();

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text.Json;
 using BsController.Model;
 using BsController.Setup;
@@ -97,7 +96,8 @@ public sealed class CaptureCommandTests : IDisposable
             assert wanted.real.sum() > 0.95 * np.abs(wanted).sum(), "each user's own signal adds up in phase"
             print(json.dumps([mat["channel"].shape, mat["spectra"].shape, npz["spectra_after_captures"].astype(int).tolist()]))
             """;
-        var output = await RunAsync(new(Needs.SystemPython, ["-c", Script]) { WorkingDirectory = folder.Root });
+        var python = await Tools.RunAsync(Needs.SystemPython, ["-c", Script], folder: folder.Root);
+        var output = python.Out + python.Error;
         Assert.True(output.Trim() == "[[21, 2, 3, 4], [3, 2, 181], [7, 14, 21]]", output);
     }
 
@@ -108,8 +108,8 @@ public sealed class CaptureCommandTests : IDisposable
         const string Limited = "trap '' XFSZ; ulimit -f 4000; DOTNET_EnableWriteXorExecute=0 exec dotnet \"$@\"";
         var simulate = "simulate --drops 1 --super-frames 1 --frames 5 --slots 1000 --json --record".Split(' ')
             .Append(folder.PathOf("full"));
-        var output = await RunAsync(new(Needs.Program("sh"), ["-c", Limited, "sh", typeof(Cli.Bsctl).Assembly.Location, .. simulate]));
-        Assert.Matches("(?s)sumRate.*the disk took no more", output);
+        var shell = await Tools.RunAsync(Needs.Program("sh"), ["-c", Limited, "sh", typeof(Cli.Bsctl).Assembly.Location, .. simulate]);
+        Assert.Matches("(?s)sumRate.*the disk took no more", shell.Out + shell.Error);
 
         var segments = JsonElement.Parse(File.ReadAllBytes(folder.PathOf("full.sigmf-meta"))).GetProperty("captures").GetArrayLength();
         Assert.InRange(segments, 100, 4999);
@@ -126,14 +126,5 @@ public sealed class CaptureCommandTests : IDisposable
         Assert.Contains("pass_tags off", (await CliRun.Of("capture", "decode", Items, "--channels", "1")).Error);
         Assert.Contains("pass_tags on", (await CliRun.Of("capture", "decode", Header + Items, "--channels", "1", "--no-tags")).Error);
         Assert.Contains("2 channel(s)", (await CliRun.Of("capture", "decode", Header + Items, "--channels", "2")).Error);
-    }
-
-    private static async Task<string> RunAsync(ProcessStartInfo start)
-    {
-        (start.RedirectStandardOutput, start.RedirectStandardError) = (true, true);
-        using var process = Process.Start(start)!;
-        var cancellation = TestContext.Current.CancellationToken;
-        return string.Concat(
-            await Task.WhenAll(process.StandardOutput.ReadToEndAsync(cancellation), process.StandardError.ReadToEndAsync(cancellation)));
     }
 }

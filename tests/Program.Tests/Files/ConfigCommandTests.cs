@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text.Json.Nodes;
 using BsController.Model;
 using BsController.Setup;
@@ -39,10 +38,9 @@ public sealed class ConfigCommandTests : IDisposable
             print(*(jsonschema.Draft7Validator(schema).is_valid(json.loads(text)) for text in sys.argv[2:]))
             """;
 
-        using var python =
-            Process.Start(new ProcessStartInfo(Needs.SystemPython, ["-c", Script, schema, .. files]) { RedirectStandardOutput = true })!;
+        var python = await Tools.RunAsync(Needs.SystemPython, ["-c", Script, schema, .. files]);
 
-        Assert.Equal("True False False False\n", await python.StandardOutput.ReadToEndAsync(TestContext.Current.CancellationToken));
+        Assert.Equal("True False False False\n", python.Out);
     }
 
     [Fact]

@@ -78,14 +78,14 @@ public sealed class AccessTests : ServiceTest
     public async Task A_new_token_works_and_a_revoked_one_ends_its_stream_without_a_restart()
     {
         var token = (await CliRun.Of("access", "add-token", AccessDir, "guest")).Out.Trim();
-        await RunningService.Eventually(async () =>
+        await Wait.UntilAsync(async () =>
             await CallAsync(StationControl.Descriptor.FullName, "GetStatus", token) == StatusCode.OK);
         using var stream = Client.StreamTelemetry(new(), [new("authorization", $"Bearer {token}")], cancellationToken: Cancel);
         Assert.True(await stream.ResponseStream.MoveNext(Cancel));
 
         await CliRun.Of("access", "revoke", AccessDir, "guest");
 
-        await RunningService.Eventually(async () => !await stream.ResponseStream.MoveNext(Cancel));
+        await Wait.UntilAsync(async () => !await stream.ResponseStream.MoveNext(Cancel));
         Assert.Equal(StatusCode.Unauthenticated, await CallAsync(StationControl.Descriptor.FullName, "GetStatus", token));
     }
 

@@ -49,9 +49,9 @@ public sealed class OperatorTests : ServiceTest
         Assert.Equal(Grpc.Health.V1.HealthCheckResponse.Types.ServingStatus.NotServing, await HealthAsync());
         Assert.Equal(1, (await Station.Bsctl("start")).ExitCode);
         var recordings = Folder.PathOf("state/recordings");
-        await RunningService.Eventually(() => Task.FromResult(
+        await Wait.UntilAsync(() =>
             Directory.Exists(recordings)
-                && Directory.GetFiles(recordings, "*bus-on-fire*.sigmf-meta", SearchOption.AllDirectories).Length == 1));
+            && Directory.GetFiles(recordings, "*bus-on-fire*.sigmf-meta", SearchOption.AllDirectories).Length == 1);
 
         Assert.Contains("idle", await Station.Do("reset"));
         Assert.Contains("running", await Station.Do("start"));

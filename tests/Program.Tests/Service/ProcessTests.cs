@@ -38,7 +38,7 @@ public sealed class ProcessTests : IDisposable
             var dashboard = Regex.Match(welcome, @"Dashboard +(\S+)").Groups[1].Value;
             var server = Regex.Match(welcome, @"--server (\S+)").Groups[1].Value;
             var watch = CliRun.Of("watch", "--server", server, "--interval-ms", "100");
-            await RunningService.Eventually(async () =>
+            await Wait.UntilAsync(async () =>
                 (await CliRun.Of("status", "--server", server, "--json")).Json.GetProperty("truth").GetProperty("sumRate").GetDouble()
                     > 15);
             Assert.Equal(0, (await CliRun.Of("set", "--method", "paper", "--server", server)).ExitCode);
@@ -54,7 +54,7 @@ public sealed class ProcessTests : IDisposable
             Assert.Equal(0, service.ExitCode);
             Assert.Contains("the front end is safe", await log);
             Assert.Contains("ended the stream", (await watch).Error);
-            await RunningService.Eventually(() => Task.FromResult(notices.Contains("STOPPING=1")));
+            await Wait.UntilAsync(() => notices.Contains("STOPPING=1"));
             Assert.Superset(new HashSet<string> { "READY=1", "WATCHDOG=1" }, notices.ToHashSet());
         }
         finally

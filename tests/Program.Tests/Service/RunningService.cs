@@ -49,22 +49,12 @@ internal sealed class RunningService : IAsyncDisposable
         return error;
     }
 
-    public static async Task Eventually(Func<Task<bool>> condition)
-    {
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(Cancel);
-        patience.CancelAfter(TimeSpan.FromMinutes(2));
-        while (!await condition())
-        {
-            await Task.Delay(20, patience.Token);
-        }
-    }
-
     public async Task<StationStatus> StatusAsync() => await Client.GetStatusAsync(new(), cancellationToken: Cancel);
 
     public async Task<StationStatus> UntilAsync(Func<StationStatus, bool> condition)
     {
         StationStatus? status = null;
-        await Eventually(async () => condition(status = await StatusAsync()));
+        await Wait.UntilAsync(async () => condition(status = await StatusAsync()));
         return status!;
     }
 

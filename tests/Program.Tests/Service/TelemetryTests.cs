@@ -16,7 +16,7 @@ public sealed partial class TelemetryTests : ServiceTest
             .ToList();
         using var other = Grpc.Net.Client.GrpcChannel.ForAddress(Station.Service.GrpcAddress);
         using var reading = new Protos.StationControl.StationControlClient(other).StreamTelemetry(new(), cancellationToken: Cancel);
-        await RunningService.Eventually(async () => Metric(await MetricsAsync(), "bs_telemetry_streams") == TelemetryHub.MostStreams);
+        await Wait.UntilAsync(async () => Metric(await MetricsAsync(), "bs_telemetry_streams") == TelemetryHub.MostStreams);
 
         using var extra = Client.StreamTelemetry(new(), cancellationToken: Cancel);
         Assert.Equal(
@@ -29,7 +29,7 @@ public sealed partial class TelemetryTests : ServiceTest
 
         Assert.Equal(40, uptimes.Distinct().Count());
         stalled.ForEach(stream => stream.Dispose());
-        await RunningService.Eventually(async () => Metric(await MetricsAsync(), "bs_telemetry_streams") == 1);
+        await Wait.UntilAsync(async () => Metric(await MetricsAsync(), "bs_telemetry_streams") == 1);
     }
 
     [Fact]

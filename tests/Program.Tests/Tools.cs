@@ -4,17 +4,19 @@ namespace BsController.Tests;
 
 internal static class Tools
 {
-    public static Process Start(string program, IEnumerable<string> args) => Process.Start(new ProcessStartInfo(program, args)
-    {
-        RedirectStandardInput = true,
-        RedirectStandardOutput = true,
-        RedirectStandardError = true,
-    })!;
+    public static Process Start(string program, IEnumerable<string> args, string folder = "") =>
+        Process.Start(new ProcessStartInfo(program, args)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            WorkingDirectory = folder,
+        })!;
 
-    public static async Task<CliRun> RunAsync(string program, IEnumerable<string> args, string input = "")
+    public static async Task<CliRun> RunAsync(string program, IEnumerable<string> args, string input = "", string folder = "")
     {
         var cancel = TestContext.Current.CancellationToken;
-        using var process = Start(program, args);
+        using var process = Start(program, args, folder);
         var (output, error) = (process.StandardOutput.ReadToEndAsync(cancel), process.StandardError.ReadToEndAsync(cancel));
         await process.StandardInput.WriteAsync(input);
         process.StandardInput.Close();
