@@ -55,9 +55,12 @@ internal sealed class EstimationFigures(Lab lab)
             + "against the true channel at each antenna, up to one phase. "
             + "The two dictionaries differ only where antennas have different patterns. The learned method estimates no such channel.");
 
-        ChartSeries Series(string name, Func<(double Aware, double Plain), double> pick) =>
-            new(name, [.. SnrsDb.Select((snrDb, at) =>
-                Confidence.Point(snrDb, [.. errors.Select(drop => Decibels.FromPower(pick(drop[at])))]))]) { HasMarkers = true };
+        ChartSeries Series(string name, Func<(double Aware, double Plain), double> pick)
+        {
+            var points = SnrsDb.Select((snrDb, at) =>
+                Confidence.Point(snrDb, [.. errors.Select(drop => Decibels.FromPower(pick(drop[at])))]));
+            return new(name, [.. points]) { HasMarkers = true };
+        }
     }
 
     private ChartPoint[] SpectrumDb(VirtualStation station)
