@@ -16,7 +16,7 @@ namespace BsController.Bench;
 internal sealed record RealTimeRun(
     int PeriodUs, int Seconds, int? Priority, double MissedSlotShare, double CyclictestLateShare, double CyclictestLostShare,
     Dictionary<string, double> MissesByCause, long SlotBytesAllocated, long SlotMethodsCompiled, long Collections, double LongestGcPauseUs,
-    double StartUpSeconds, double[] ResidentMb)
+    double StartUpSeconds, double[] ResidentMb, double[] HeapMb)
 {
     private const int RealTimePriority = 80;
     private const int Samples = 10;
@@ -41,10 +41,12 @@ internal sealed record RealTimeRun(
         using var cyclictest = Process.Start(new ProcessStartInfo("cyclictest", args) { RedirectStandardOutput = true })!;
         var report = cyclictest.StandardOutput.ReadToEndAsync();
         var (after, residentMb) = (before, new List<double> { ResidentMbOf(before) });
+        List<double> heapMb = [];
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds((double)seconds / Samples));
         while (residentMb.Count <= Samples && await timer.WaitForNextTickAsync())
         {
             residentMb.Add(ResidentMbOf(after = await service.ScrapeAsync()));
+            heapMb.Add(Math.Round(after("bs_memory_heap_bytes", "") / 1e6, 1));
         }
 
         var wakeUps = ReadHistogram(await report);
@@ -60,7 +62,7 @@ internal sealed record RealTimeRun(
             (long)after("bs_slot_allocated_bytes_total", ""),
             (long)after("bs_slot_compiled_methods_total", ""),
             (long)Rise("bs_gc_collections_total", ""),
-            1e6 * after("bs_gc_longest_pause_seconds", ""), service.StartUpSeconds, [.. residentMb]);
+            1e6 * after("bs_gc_longest_pause_seconds", ""), service.StartUpSeconds, [.. residentMb], [.. heapMb]);
 
         double Rise(string name, string label) => after(name, label) - before(name, label);
 

@@ -53,6 +53,7 @@ internal sealed record Report(
                     ["Collections", $"{run.Collections}, the longest {run.LongestGcPauseUs:F0} µs"],
                     ["Start-up", $"{run.StartUpSeconds:F1} s"],
                     ["Resident MB", string.Join(' ', run.ResidentMb)],
+                    ["Heap MB", string.Join(' ', run.HeapMb)],
                 ]);
         }
 

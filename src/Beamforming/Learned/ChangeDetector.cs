@@ -62,8 +62,7 @@ internal sealed class ChangeDetector
     {
         foreach (var sounding in frame.Soundings)
         {
-            // Noise alone passes this about once in a million soundings.
-            var limitDb = Decibels.FromPower(2 + (13.0 / sounding.Channel.Columns));
+            var limitDb = Decibels.FromPower(Attendance.NoiseCeiling(sounding.Channel.Columns));
             if (learner.Surprise(sounding, pilot, SoundingSlack).ExcessDb > limitDb)
             {
                 return true;

@@ -27,6 +27,7 @@ internal sealed class LearnedMethod : IMethod
     private readonly BeamPointer pointer;
     private readonly ChannelDraws draws;
     private readonly StateSearch search;
+    private readonly Attendance attendance;
     private readonly ChangeDetector[] detectors;
     private readonly AnalogState[] candidates;
     private readonly double[] losses;
@@ -41,7 +42,7 @@ internal sealed class LearnedMethod : IMethod
     {
         (this.setup, effort) = (setup, SearchEffort.For(setup.Size, setup.Book.Count));
         manifold = new(setup.Layout, setup.Book, setup.AntennaGains, setup.GridAngles);
-        learner = new(manifold);
+        (learner, attendance) = (new(manifold), new(setup.Size));
         pointer = new(setup.Layout, manifold, learner, setup.Random);
         draws = new(manifold, effort.MostDraws);
         search = new(setup.Layout, manifold, draws, effort.MostDraws);
@@ -68,6 +69,7 @@ internal sealed class LearnedMethod : IMethod
         }
 
         hasObserved = true;
+        attendance.Take(goal, frame);
         learner.Age();
         foreach (var sounding in frame.Soundings)
         {
@@ -91,6 +93,7 @@ internal sealed class LearnedMethod : IMethod
 
     public void PlanSuperFrame(Goal goal, AnalogState state)
     {
+        goal = attendance.Narrow(goal);
         if (goal.Users.Length == 0 || !(goal.MayChangePatterns || goal.MayChangeAnalog))
         {
             return;
@@ -134,12 +137,12 @@ internal sealed class LearnedMethod : IMethod
     public void PlanFrame(Goal goal, Plan plan)
     {
         var hasLearned = hasObserved && goal.Users.Length > 0;
-        if (hasLearned && goal.MayChangeAnalog)
+        if (hasLearned && attendance.Narrow(goal) is { MayChangeAnalog: true, Users.Length: > 0 } present)
         {
-            draws.Draw(goal, learner, effort.FrameDraws, setup.Random, plan.State);
+            draws.Draw(present, learner, effort.FrameDraws, setup.Random, plan.State);
             candidates[0].CopyFrom(plan.State);
-            search.Climb(goal, candidates[0], movesPatterns: false, sweeps: 1);
-            plan.State.CopyFrom(Judge(goal, plan.State, candidates.AsSpan(0, 1), plan.State).Best);
+            search.Climb(present, candidates[0], movesPatterns: false, sweeps: 1);
+            plan.State.CopyFrom(Judge(present, plan.State, candidates.AsSpan(0, 1), plan.State).Best);
         }
 
         foreach (var sounding in plan.Soundings)

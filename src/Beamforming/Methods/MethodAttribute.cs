@@ -26,9 +26,12 @@ internal static class Methods
         .Where(type => type.IsDefined(typeof(MethodAttribute)))
         .ToDictionary(type => type.GetCustomAttribute<MethodAttribute>()!.Name);
 
+    private static readonly Dictionary<string, MethodAttribute> AllTraits =
+        Types.ToDictionary(method => method.Key, method => method.Value.GetCustomAttribute<MethodAttribute>()!);
+
     public static IReadOnlyList<string> Names { get; } = [.. Types.Keys.Order(StringComparer.Ordinal)];
 
-    public static MethodAttribute Traits(string name) => Types[name].GetCustomAttribute<MethodAttribute>()!;
+    public static MethodAttribute Traits(string name) => AllTraits[name];
 
     public static IMethod Create(string name, MethodSetup setup) => (IMethod)Activator.CreateInstance(Types[name], setup)!;
 }

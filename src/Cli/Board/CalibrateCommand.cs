@@ -46,9 +46,9 @@ internal sealed class CalibrateCommand : Command
             return;
         }
 
-        if (server.NamesServer(parsed))
+        if (server.NamesServer(parsed, inEnvironment: parsed.GetValue(config) is null))
         {
-            throw new InputException("--config, --import and --out work without the service, so they take no --server.");
+            throw new InputException("--config, --import and --out work without the service, so they take no --server or BSCTL_SERVER.");
         }
 
         var (file, path) = await Task.Run(() => RunOfflineAsync(parsed, cancellation), cancellation);
@@ -63,9 +63,15 @@ internal sealed class CalibrateCommand : Command
         var station = StateDirectory.Settle(ConfigFile.Load(parsed.GetValue(config)), parsed.GetValue(config));
         Flags.CheckWritable(output.Name, parsed.GetValue(output));
         var path = Path.GetFullPath(parsed.GetValue(output) ?? Calibrator.PathFor(station, station.Service.StateDir)!);
-        if (new[] { config, import }.Any(input => parsed.GetValue(input) is { Length: > 0 } read && Path.GetFullPath(read) == path))
+        string?[] inputFiles = [parsed.GetValue(config), parsed.GetValue(import), station.Array.Book, station.Simulation.Paths];
+        if (inputFiles.Any(read => read is { Length: > 0 } && Path.GetFullPath(read) == path))
         {
             throw new InputException($"The calibration would replace its own input, {path}. Give another --out.");
+        }
+
+        if (parsed.GetValue(config) is null)
+        {
+            terminal.Error.WriteLine("With no --config this is for the built-in simulated station, not for any running service.");
         }
 
         var calibrator = new Calibrator(station, path, TimeProvider.System);

@@ -73,5 +73,5 @@ internal static class LayerCommands
         where T : IParsable<T> => (parsed.GetValue(option)?.Split(',', StringSplitOptions.TrimEntries) ?? [])
         .Select(text => T.TryParse(text, CultureInfo.InvariantCulture, out var value)
             ? value
-            : throw new InputException($"{option.Name}: '{text}' is not a number of the right kind."));
+            : throw new InputException($"{option.Name}: '{text}' is not an index or a number."));
 }

@@ -36,7 +36,8 @@ internal sealed class ServerFlags
 
     public Option[] Options => [server, tokenFile, certificate, lease];
 
-    public bool NamesServer(ParseResult parsed) => parsed.GetValue(server) is not null;
+    public bool NamesServer(ParseResult parsed, bool inEnvironment) =>
+        (parsed.GetValue(server) ?? (inEnvironment ? Variable("BSCTL_SERVER") : null)) is not null;
 
     /// <summary>Connects, makes calls, and turns a refusal into the error that gives its exit code.</summary>
     public async Task CallAsync(ParseResult parsed, Func<StationControl.StationControlClient, Task> calls)
@@ -85,7 +86,9 @@ internal sealed class ServerFlags
         { StatusCode: StatusCode.Unauthenticated } => new IOException($"{error.Status.Detail} Give it with --token-file or BSCTL_TOKEN."),
         { Status.DebugException: { } cause } => new IOException(
             $"Cannot reach bs-controller at {address.GetLeftPart(UriPartial.Authority)}: {cause.GetBaseException().Message.TrimEnd('.')}. "
-            + (address.Scheme == "https" ? "Is it running, and is --ca its certificate?" : "Is it running, and is that its gRPC port?")),
+            + (address.Scheme == "https"
+                ? "Is it running, and is --ca its certificate?"
+                : "Is it running, is that its gRPC port, and does it need https://?")),
         _ => new IOException(error.Status.Detail),
     };
 

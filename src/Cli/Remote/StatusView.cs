@@ -12,6 +12,8 @@ internal static class StatusView
         Line(
             $"{StateLine(status)} Up for {TimeSpan.FromSeconds(Math.Round(status.UptimeSeconds))}.",
             status.State == RunState.Faulted ? "bold red" : "bold"),
+        .. status.Faults.Select(fault =>
+            Line($"{(fault.Latched ? "FAULT" : "Warning")} {fault.Code}: {fault.Cause} {fault.Remedy}", fault.Latched ? "red" : "yellow")),
         Line(SettingsLine(status)),
         Line(
             $"Sum rate {status.Estimates.SumRate:F2} bit/s/Hz estimated, {status.Estimates.NetSumRate:F2} net"
@@ -22,8 +24,6 @@ internal static class StatusView
         Line($"Chains    {string.Join(' ', status.Layers.Chains)}"),
         Line($"Phases    {string.Join(' ', status.Layers.Phases)}"),
         .. Notes(status).Select(note => Line(note)),
-        .. status.Faults.Select(fault =>
-            Line($"{(fault.Latched ? "FAULT" : "Warning")} {fault.Code}: {fault.Cause} {fault.Remedy}", fault.Latched ? "red" : "yellow")),
     ]);
 
     public static string StateLine(StationStatus status)
@@ -55,7 +55,7 @@ internal static class StatusView
     {
         { Path.Length: 0 } => "Nothing has been recorded.",
         { Active: true } now => $"Recording to {now.Path}: {now.Captures} captures, {now.Dropped} dropped.",
-        var last => $"Recorded {last.Captures} captures to {last.Path}, {last.Dropped} dropped. {last.StopReason}",
+        var last => $"The last recording, {last.Path}, has {last.Captures} captures and {last.Dropped} dropped ({last.StopReason}).",
     };
 
     public static string RatesLine(StationStatus status) =>

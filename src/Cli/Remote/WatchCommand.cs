@@ -28,7 +28,7 @@ internal static class WatchCommand
             }
             else
             {
-                await terminal.Results.Live(Text.Empty).StartAsync(
+                await terminal.Results.Live(Text.Empty).Cropping(VerticalOverflowCropping.Bottom).StartAsync(
                     live =>
                         FollowAsync(call.ResponseStream, updates, status => live.UpdateTarget(StatusView.Render(status)), cancellation));
             }

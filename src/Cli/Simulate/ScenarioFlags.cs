@@ -39,6 +39,7 @@ internal sealed class ScenarioFlags
         "--users", "Users (default: those of --paths, or one per chain).", 1, StationSize.MaxChains);
     private readonly Option<int?> subbands = Flags.WholeNumber(
         "--subbands", "Subbands; above 1, ray delays count (default 1).", 1, StationSize.MaxSubbands);
+    private readonly Option<int?> phaseBits = Flags.WholeNumber("--phase-bits", "Phase bits (default 3).", 1, StationSize.MaxPhaseBits);
     private readonly Option<int?> frames = Flags.WholeNumber("--frames", "Frames per super-frame (default 50).", 1, 100_000);
     private readonly Option<int?> slots = Flags.WholeNumber("--slots", "Slots per frame (default 200).", 1, 100_000);
     private readonly Option<int?> seed = Flags.WholeNumber("--seed", "Seeds every random choice (default 1).", int.MinValue, int.MaxValue);
@@ -46,7 +47,7 @@ internal sealed class ScenarioFlags
     public Option[] Options =>
         [
             config, paths, book, method, objective, subarrays, freeRunning, power, pilotPower,
-            antennas, chains, users, subbands, frames, slots, seed,
+            antennas, chains, phaseBits, users, subbands, frames, slots, seed,
         ];
 
     public StationInputs Load(ParseResult parsed, Terminal terminal)
@@ -60,6 +61,7 @@ internal sealed class ScenarioFlags
                 Subarrays = parsed.GetValue(subarrays) ?? file.Array.Subarrays,
                 Antennas = parsed.GetValue(antennas) ?? file.Array.Antennas,
                 Chains = parsed.GetValue(chains) ?? file.Array.Chains,
+                PhaseBits = parsed.GetValue(phaseBits) ?? file.Array.PhaseBits,
             },
             Band = file.Band with { Subbands = parsed.GetValue(subbands) ?? file.Band.Subbands },
             Power = file.Power with { TransmitDbm = parsed.GetValue(power) ?? file.Power.TransmitDbm },
@@ -82,15 +84,19 @@ internal sealed class ScenarioFlags
         });
         var changed = WithUsers(parsed, inputs);
         ConfigFile.Check(changed);
-        if (changed.OffsetWarning is { } warning)
+        foreach (var caution in Cautions.Of(inputs with { Config = changed }).Append(Cautions.OfMethod(changed, changed.Control.Method)))
         {
-            terminal.Error.WriteLine($"{warning.Cause} {warning.Remedy}");
+            terminal.Error.Write(caution is null ? "" : $"{caution.Cause} {caution.Remedy}\n");
         }
 
         var calibrator = Calibrator.Load(changed, stateDirectory: null, TimeProvider.System);
         if (changed.Calibration.File is not null && calibrator.Status(new()) is { State: not CalibrationState.Calibrated } doubt)
         {
             terminal.Error.WriteLine(Terminal.Printable(doubt.Reason));
+        }
+        else if (calibrator.Gains is null && changed.Simulation is not { PhaseErrorDeg: 0, GainErrorDb: 0 })
+        {
+            terminal.Error.WriteLine("The array has errors and runs uncalibrated. To use a calibration, name it in calibration.file.");
         }
 
         return inputs with { Config = changed, Gains = calibrator.Gains };

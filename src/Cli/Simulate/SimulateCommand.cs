@@ -45,7 +45,7 @@ internal static class SimulateCommand
                 throw new InputException($"--drops is {scenario.Drops}, but the path table has {scenario.Inputs.Paths.Count}.");
             }
 
-            Flags.CheckWritable("--trace", tracePath);
+            CheckTracePath(tracePath);
             Flags.CheckWritable("--record", scenario.RecordingPath);
             var result = terminal.WithProgress("Simulating", progress => Simulator.Run(scenario, progress, cancellation));
             if (tracePath is not null)
@@ -56,7 +56,7 @@ internal static class SimulateCommand
             if (result.Drops[0].Recording is { } recording)
             {
                 terminal.Error.WriteLine(
-                    Terminal.Printable($"Recorded {recording.Captures} captures to {recording.Path}. {recording.StopReason}"));
+                    Terminal.Printable($"Recorded {recording.Captures} captures to {recording.Path} ({recording.StopReason})."));
             }
 
             if (parsed.GetValue(json))
@@ -98,15 +98,32 @@ internal static class SimulateCommand
     {
         var config = scenario.Inputs.Config;
         terminal.WriteTable(
-            ["Drop", "Sum rate", "Net rate", .. config.UsersAtStart().Select(user => user.Name), "Pilots", "Diode switchings"],
+            ["Drop", "Sum rate", "Net rate", "Rate per user", "Pilots", "Diode switchings"],
             result.Drops.Select((drop, index) => (string[])
             [
-                $"{index}", $"{drop.SumRate:F2}", $"{drop.NetSumRate:F2}", .. drop.UserRates.Select(rate => $"{rate:F2}"),
+                $"{index}", $"{drop.SumRate:F2}", $"{drop.NetSumRate:F2}", string.Join(' ', drop.UserRates.Select(rate => $"{rate:F2}")),
                 $"{drop.PilotSymbols}", $"{drop.DiodeSwitchings}",
             ]));
         terminal.Out.WriteLine(
-            $"Sum rate {result.SumRate:F2} ± {result.StandardError:F2} bit/s/Hz (net {result.NetSumRate:F2}) "
+            $"Sum rate {result.SumRate:F2}{(result.Drops.Count > 1 ? $" ± {result.StandardError:F2}" : "")} bit/s/Hz "
+            + $"(net {result.NetSumRate:F2}) "
             + $"with the {config.Control.Method} method, over the last of {scenario.SuperFrames} super-frames.");
+    }
+
+    /// <summary>An earlier trace is replaced, but no other file is.</summary>
+    private static void CheckTracePath(string? path)
+    {
+        Flags.CheckWritable("--trace", path);
+        if (path is null)
+        {
+            return;
+        }
+
+        OutputFile.Check(path, force: true);
+        if (new FileInfo(path) is { Exists: true, Length: > 0 } && !File.ReadLines(path).First().Contains("\"drop\":"))
+        {
+            throw new InputException($"--trace: {path} exists and is no trace; choose another name.");
+        }
     }
 
     private static void WriteTrace(string path, SimulationResult result) => AtomicFile.Write(path, stream =>

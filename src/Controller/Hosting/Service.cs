@@ -13,6 +13,7 @@ internal sealed class Service : IAsyncDisposable
 {
     private const int MostConnections = 256;
     private readonly WebApplication app;
+    private IDisposable? stateLock;
     private ListenOptions? grpc;
     private ListenOptions? http;
 
@@ -54,7 +55,7 @@ internal sealed class Service : IAsyncDisposable
             .AddSingleton(provider => provider.GetRequiredService<Station>().Engine);
         services.AddSingleton(provider =>
             new Recorder(provider.GetRequiredService<Station>(), Path.Combine(config.Service.StateDir!, "recordings")));
-        services.AddSingleton<SlotThread>().AddSingleton<ICommandRunner, CommandRunner>().AddSingleton(new Warnings(config.OffsetWarning));
+        services.AddSingleton<SlotThread>().AddSingleton<ICommandRunner, CommandRunner>().AddSingleton(new Warnings(Cautions.Of(inputs)));
         services.AddSingleton<StateStore>().AddSingleton<AuditLog>().AddSingleton<LeaseDesk>().AddSingleton<Operations>();
         services.AddSingleton<StatusComposer>()
             .AddSingleton<RecentWindow>()
@@ -91,12 +92,12 @@ internal sealed class Service : IAsyncDisposable
     /// <param name="config">With its state directory settled.</param>
     public static async Task<Service> StartAsync(StationConfig config, TimeProvider time)
     {
-        Directory.CreateDirectory(config.Service.StateDir!);
         var service = new Service(config, time);
         try
         {
             // Devices open, and so refuse, before anything listens; the station goes on the air only once operators can stop it.
             _ = service.app.Services.GetRequiredService<StationMetrics>();
+            service.stateLock = StateLock.Take(config.Service.StateDir!);
             service.MapEndpoints();
             WarmUp.Run(service.Station);
             await service.app.StartAsync();
@@ -126,6 +127,7 @@ internal sealed class Service : IAsyncDisposable
         }
 
         await app.DisposeAsync();
+        stateLock?.Dispose();
     }
 
     private void MapEndpoints()

@@ -12,6 +12,7 @@ internal static class Welcome
         var server = service.GrpcAddress == new Uri("http://127.0.0.1:50051") ? "" : $" --server {Origin(service.GrpcAddress)}";
         var station = config.IsSimulated ? "simulated cell" : "real station";
         var size = $"{engine.Layout.Size.Antennas} antennas, {engine.Settings.Users.Count} users";
+        server += config.Service.AccessDir is { } access ? $" --ca {Path.Combine(access, "server.crt")} --token-file FILE" : "";
         return $"""
             bs-controller is {(isIdle ? "idle on" : "running")} a {station}: {size}, {engine.Settings.Control.Method} method.
               Dashboard  {service.HttpAddress}

@@ -25,8 +25,11 @@ internal static class SettingsEdits
         var leaving = Find(settings, name, "name");
 
         // Held weights must not go on serving a user that has left.
-        return ScaleHeldWeights(settings, size, pilot => pilot == leaving.Pilot ? 0 : 1) with
+        var weights = settings.Holds.Weights is { } held ? FlatWeights.Flatten(held) : null;
+        var others = weights?.Select((value, index) => index / 2 % size.Pilots == leaving.Pilot ? 0 : value).ToList();
+        return settings with
         {
+            Holds = settings.Holds with { Weights = others is null ? null : FlatWeights.Unflatten(others, size) },
             Users = [.. settings.Users.Where(user => user != leaving)],
         };
     }
@@ -46,11 +49,13 @@ internal static class SettingsEdits
         var (schedule, control) = (settings.Schedule, settings.Control);
         var transmitDbm = request.HasTransmitPowerDbm ? request.TransmitPowerDbm : settings.Power.TransmitDbm;
 
-        // Lowering the power must always work, so held weights come down with it.
-        var lowered = transmitDbm < settings.Power.TransmitDbm ? (float)Decibels.ToAmplitude(transmitDbm - settings.Power.TransmitDbm) : 1;
-        return ScaleHeldWeights(settings, size, _ => lowered) with
+        var power = settings.Power with { TransmitDbm = transmitDbm };
+        return settings with
         {
-            Power = settings.Power with { TransmitDbm = transmitDbm },
+            Power = power,
+
+            // Lowering the power must always work, so held weights come down as far as it needs.
+            Holds = settings.Holds.Within(power, settings.Gains, size),
             Control = control with
             {
                 Method = request.HasMethod ? request.Method : control.Method,
@@ -77,17 +82,6 @@ internal static class SettingsEdits
     private static UserOptions Find(EngineSettings settings, string name, string field) =>
         settings.Users.FirstOrDefault(user => user.Name == name)
             ?? throw new InputException([new(field, $"there is no user {Wording.Quote(name)}")]);
-
-    private static EngineSettings ScaleHeldWeights(EngineSettings settings, StationSize size, Func<int, float> scaleOfPilot)
-    {
-        if (settings.Holds.Weights is not { } weights)
-        {
-            return settings;
-        }
-
-        float[] scaled = [.. FlatWeights.Flatten(weights).Select((value, index) => value * scaleOfPilot(index / 2 % size.Pilots))];
-        return settings with { Holds = settings.Holds with { Weights = FlatWeights.Unflatten(scaled, size) } };
-    }
 
     private static void Require(bool holds, string field, string message)
     {

@@ -10,7 +10,12 @@ internal sealed class CommandRunner(Station station, TimeProvider time) : IComma
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(1);
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
     private static readonly Fault NotTaken = new(
-        "slot-stalled", "The slot loop did not confirm the command.", "See 'bsctl status' for a fault.");
+        "slot-stalled", "The slot loop did not take the command.", "See 'bsctl status' for a fault.");
+    private static readonly Fault NotConfirmed = NotTaken with
+    {
+        Cause = "The slot loop took the command and stalled, so it may yet take effect.",
+    };
+
     private readonly SemaphoreSlim turn = new(1);
 
     public Station Station => station;
@@ -29,8 +34,8 @@ internal sealed class CommandRunner(Station station, TimeProvider time) : IComma
             {
                 if (time.GetElapsedTime(posted) > Patience)
                 {
-                    station.TryWithdraw(command);
-                    throw new DeviceException(NotTaken);
+                    command.Job?.Abandon();
+                    throw new DeviceException(station.TryWithdraw(command) ? NotTaken : NotConfirmed);
                 }
 
                 await Task.Delay(PollInterval, time, CancellationToken.None);
@@ -50,6 +55,12 @@ internal sealed class CommandRunner(Station station, TimeProvider time) : IComma
         using var abandon = cancellation.Register(job.Abandon);
         while (!job.IsFinished)
         {
+            // A stalled slot thread would never finish the job, but its watchdog latches a fault.
+            if (station.Engine.Tripped is { } fault)
+            {
+                throw new DeviceException(fault);
+            }
+
             await Task.Delay(PollInterval, time, CancellationToken.None);
         }
 

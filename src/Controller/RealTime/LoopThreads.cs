@@ -27,6 +27,7 @@ internal sealed partial class LoopThreads(
         FaultSeverity.Fatal);
 
     private readonly CancellationTokenSource stop = new();
+    private readonly CancellationTokenSource stopWatching = new();
     private Thread? slotThread;
     private Fault? slotFault;
     private Fault? exitFault;
@@ -43,10 +44,10 @@ internal sealed partial class LoopThreads(
     public Task StartedAsync(CancellationToken cancellationToken)
     {
         WarmUp.SettleHeap();
-        var token = stop.Token;
+        var (token, watching) = (stop.Token, stopWatching.Token);
         slotThread = Begin("slot", () => slotFault = slots.Run(token));
         Begin("planner", () => Plan(token));
-        Begin("watchdog", () => Watch(token));
+        Begin("watchdog", () => Watch(watching));
         return Task.CompletedTask;
     }
 
@@ -69,6 +70,7 @@ internal sealed partial class LoopThreads(
     {
         End();
         stop.Dispose();
+        stopWatching.Dispose();
     }
 
     private void End()
@@ -80,20 +82,18 @@ internal sealed partial class LoopThreads(
 
         stop.Cancel();
         exitFault = thread.Join(EndTimeout) ? slotFault : StuckAtExit;
-        if (exitFault == StuckAtExit)
-        {
-            engine.Trip(StuckAtExit);
-        }
-
-        recorder.Stop();
+        stopWatching.Cancel();
         if (exitFault is { } fault)
         {
+            engine.Trip(fault);
             LogUnsafe(fault.Cause, fault.Remedy);
         }
         else
         {
             LogSafe();
         }
+
+        recorder.Stop();
     }
 
     /// <summary>Polls, so that the slot thread never has to wake anybody.</summary>

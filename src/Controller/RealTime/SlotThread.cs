@@ -45,7 +45,14 @@ internal sealed class SlotThread(ControlEngine engine, StationConfig config, War
             Volatile.Write(ref compiledMethods, System.Runtime.JitInfo.GetCompiledMethodCount(currentThread: true) - methodsBefore);
         }
 
-        return engine.Shutdown();
+        try
+        {
+            return engine.Shutdown();
+        }
+        catch (Exception error)
+        {
+            return LoopThreads.Crash("slot", error);
+        }
     }
 
     private void Pace(CancellationToken stop)

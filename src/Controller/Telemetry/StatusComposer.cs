@@ -196,7 +196,8 @@ internal sealed class StatusComposer(
     };
 
     private IEnumerable<FaultReport> Faults(EngineSummary summary, RadioHealth radio) =>
-        new[] { summary.LatchedFault, summary.RecentFault }.OfType<Fault>().Concat(radio.Warnings).Concat(warnings.All).Distinct()
+        new[] { summary.LatchedFault, summary.RecentFault, Cautions.OfMethod(station.Config, now.Settings.Control.Method) }
+            .OfType<Fault>().Concat(radio.Warnings).Concat(warnings.All).Distinct()
             .Select(fault =>
                 new FaultReport { Code = fault.Code, Cause = fault.Cause, Remedy = fault.Remedy, Latched = fault == summary.LatchedFault });
 

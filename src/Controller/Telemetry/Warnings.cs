@@ -6,15 +6,9 @@ namespace BsController.Controller;
 /// <summary>Standing problems of the service itself, one per code. They show in the status and the log, and stop nothing.</summary>
 internal sealed class Warnings
 {
-    private ImmutableSortedDictionary<string, Fault> standing = ImmutableSortedDictionary<string, Fault>.Empty;
+    private ImmutableSortedDictionary<string, Fault> standing;
 
-    public Warnings(Fault? first)
-    {
-        if (first is not null)
-        {
-            Raise(first);
-        }
-    }
+    public Warnings(IEnumerable<Fault> first) => standing = first.ToImmutableSortedDictionary(fault => fault.Code, fault => fault);
 
     public IEnumerable<Fault> All => standing.Values;
 

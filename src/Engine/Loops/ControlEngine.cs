@@ -46,7 +46,10 @@ internal sealed class ControlEngine
 
     public EngineSettings Settings => session.Tuning.Settings;
 
-    public Lifecycle Lifecycle => Volatile.Read(ref tripped) is null ? lifecycle : Lifecycle.Faulted;
+    public Lifecycle Lifecycle => Tripped is null ? lifecycle : Lifecycle.Faulted;
+
+    /// <summary>A fault that has cut the outputs, and that the slot thread has not yet seen.</summary>
+    public Fault? Tripped => Volatile.Read(ref tripped);
 
     public RadioHealth RadioHealth => radio.Health;
 
@@ -72,14 +75,15 @@ internal sealed class ControlEngine
     {
         SlotLoop.Begin();
         devices.BeginSlot();
-        var trip = Volatile.Read(ref tripped);
+        var trip = Tripped;
         if (trip is not null)
         {
             supervisor.Report(trip, Settings.Control.FaultLimit);
             devices.MakeSafe();
         }
 
-        var command = Commands.Take();
+        // A fault shows for at least a slot before a reset can clear it.
+        var command = trip is null ? Commands.Take() : null;
         if (command is not null)
         {
             Obey(command);
@@ -148,7 +152,7 @@ internal sealed class ControlEngine
     public void ReadStatus(EngineStatus status)
     {
         statusBoard.Read(status);
-        if (Volatile.Read(ref tripped) is { } fault)
+        if (Tripped is { } fault)
         {
             status.Summary = status.Summary with { Lifecycle = Lifecycle.Faulted, LatchedFault = status.Summary.LatchedFault ?? fault };
         }

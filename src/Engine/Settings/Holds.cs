@@ -19,6 +19,20 @@ internal sealed record Holds(int[]? Patterns = null, int[]? Chains = null, int[]
         Overwrite(Phases, state.Phases);
     }
 
+    /// <summary>The same, with the weights scaled down if the limits need that.</summary>
+    public Holds Within(PowerOptions power, HardwareGains gains, StationSize size)
+    {
+        if (Weights is null)
+        {
+            return this;
+        }
+
+        var weights = SubbandMatrix.Weights(size);
+        weights.CopyFrom(Weights);
+        WeightLimiter.Apply(weights, ChainLoads(size), gains.Transmit, Decibels.ToPower(power.TransmitDbm), power.ChainLimitMw);
+        return this with { Weights = weights };
+    }
+
     public void Check(StationLayout layout, EngineSettings settings, Problems problems)
     {
         var (size, before) = (layout.Size, problems.All.Count);
@@ -60,11 +74,8 @@ internal sealed record Holds(int[]? Patterns = null, int[]? Chains = null, int[]
     {
         // Weights that the loop made sit right at the limit, give or take rounding.
         const double Tolerance = 1.0001;
-        var (state, power) = (new AnalogState(size.Antennas), settings.Power);
-        var loads = new float[size.Chains];
-        Impose(state);
-        state.GetChainLoads(loads);
-        var (radiatedMw, chainMw) = WeightLimiter.Measure(weights, loads, settings.Gains.Transmit);
+        var power = settings.Power;
+        var (radiatedMw, chainMw) = WeightLimiter.Measure(weights, ChainLoads(size), settings.Gains.Transmit);
         if (!double.IsFinite(radiatedMw + chainMw))
         {
             problems.Add("weights", "must be finite numbers");
@@ -79,6 +90,14 @@ internal sealed record Holds(int[]? Patterns = null, int[]? Chains = null, int[]
             chainMw <= Tolerance * power.ChainLimitMw,
             "weights",
             $"drive a chain at {Decibels.FromPower(chainMw):F2} dBm, above its limit of {Decibels.FromPower(power.ChainLimitMw):F2} dBm");
+    }
+
+    private float[] ChainLoads(StationSize size)
+    {
+        var (state, loads) = (new AnalogState(size.Antennas), new float[size.Chains]);
+        Impose(state);
+        state.GetChainLoads(loads);
+        return loads;
     }
 
     private static void Overwrite(int[]? held, byte[] values)

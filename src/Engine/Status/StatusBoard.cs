@@ -25,7 +25,7 @@ internal sealed class StatusBoard(StationSize size, EngineSettings settings)
         for (var pilot = 0; pilot < size.Pilots; pilot++)
         {
             var user = session.Slot.Describe(pilot);
-            latest.Users[pilot] = devices.Weights is null ? user with { Rate = 0, MeanRate = 0 } : user;
+            latest.Users[pilot] = devices.IsSafe ? default : devices.Weights is null ? user with { Rate = 0, MeanRate = 0 } : user;
         }
 
         if (withSpectra)

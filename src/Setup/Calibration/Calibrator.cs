@@ -94,7 +94,7 @@ internal sealed class Calibrator(StationConfig config, string? path, TimeProvide
                 problems => new DeviceException(new("chain-dead", $"The gains cannot be used. {problems}.", "Check that chain.")));
 
             // Once the file is saved, the engine must follow it.
-            await runner.RunAsync(engine => Command.Apply(engine, engine.Settings with { Gains = file.ToGains() }), CancellationToken.None);
+            await runner.RunAsync(engine => Command.Apply(engine, With(engine, file.ToGains())), CancellationToken.None);
             kept = new(file, restarts);
             return file;
         }
@@ -110,6 +110,9 @@ internal sealed class Calibrator(StationConfig config, string? path, TimeProvide
         CalibrationTable.Read(tablePath, config.ToLayout().Size),
         $"imported from {System.IO.Path.GetFileName(tablePath)}",
         problems => new InputException($"{tablePath}: {problems}"));
+
+    private static EngineSettings With(ControlEngine engine, HardwareGains gains) =>
+        engine.Settings with { Gains = gains, Holds = engine.Settings.Holds.Within(engine.Settings.Power, gains, engine.Layout.Size) };
 
     private CalibrationFile Save(HardwareGains gains, string origin, Func<string, Exception> refuse)
     {

@@ -1,4 +1,5 @@
 using BsController.Engine;
+using BsController.HardwareAbstraction;
 
 namespace BsController.Setup;
 
@@ -24,8 +25,14 @@ internal sealed class PacedStation(StationInputs inputs, TimeProvider time) : IC
 
     public void Dispose()
     {
-        Station.Engine.Shutdown();
+        var fault = Station.Engine.Shutdown();
         Station.Dispose();
+
+        // That the board may still be on matters more than whatever ended the command.
+        if (fault is not null)
+        {
+            throw new DeviceException(fault with { Cause = $"The hardware may not be safe. {fault.Cause}" });
+        }
     }
 
     private async Task RunAsync(Command command, Func<bool> isDone)

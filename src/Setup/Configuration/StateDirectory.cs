@@ -1,11 +1,14 @@
+using System.Security.Cryptography;
+using System.Text;
+
 namespace BsController.Setup;
 
 /// <summary>Where a station keeps what must outlive the process.</summary>
 internal static class StateDirectory
 {
     /// <summary>
-    /// Fills in <see cref="ServiceOptions.StateDir"/>. By default each configuration file has a folder of its own name,
-    /// so that what an operator set in the demo never reaches a real board.
+    /// Fills in <see cref="ServiceOptions.StateDir"/>. By default each configuration file has a folder of its own,
+    /// so that what an operator set for one station never reaches another.
     /// </summary>
     public static StationConfig Settle(StationConfig config, string? configPath)
     {
@@ -16,7 +19,11 @@ internal static class StateDirectory
                 ".local",
                 "state");
         var folder = config.Service.StateDir
-            ?? Path.Combine(home, "bs-controller", configPath is null ? "demo" : Path.GetFileName(configPath));
+            ?? Path.Combine(home, "bs-controller", configPath is null ? "demo" : FolderFor(configPath));
         return config with { Service = config.Service with { StateDir = Path.GetFullPath(folder) } };
     }
+
+    /// <summary>Many a lab's files are all called station.json, so the name also has a hash of the whole path.</summary>
+    private static string FolderFor(string configPath) => $"{Path.GetFileNameWithoutExtension(configPath)}-"
+        + Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(Path.GetFullPath(configPath))), 0, 4);
 }

@@ -1,7 +1,6 @@
 using System.ComponentModel;
 using System.ComponentModel.DataAnnotations;
 using BsController.Engine;
-using BsController.HardwareAbstraction;
 using BsController.Model;
 using BsController.Simulation;
 
@@ -54,17 +53,6 @@ internal sealed record StationConfig : IValidated
 
     public bool IsSimulated => FrontEnd.IsSimulated && Radio.IsSimulated;
 
-    /// <summary>Set when simulated users may drift further than their pilots allow. That is worth studying, so it is no error.</summary>
-    public Fault? OffsetWarning =>
-        (Simulation.OffsetPpm * 1e-6 * Array.CarrierHz, ToLayout().Waveform.OffsetToleranceHz) is var (offsetHz, toleranceHz)
-        && Radio.IsSimulated && Simulation.FreeRunning && offsetHz > toleranceHz
-            ? new(
-                "offset-too-large",
-                $"Users may be {offsetHz / 1000:F1} kHz off the carrier, "
-                + $"but these pilots keep them apart only up to {toleranceHz / 1000:F1} kHz.",
-                "Use fewer subbands or pilots, or a higher band.sampleRateHz.")
-            : null;
-
     private int Pilots => Band.Pilots ?? Array.Chains;
 
     public StationLayout ToLayout()
@@ -86,7 +74,8 @@ internal sealed record StationConfig : IValidated
             return;
         }
 
-        problems.Require(Pilots <= Array.Chains, "band.pilots", $"{Pilots} users need at least as many chains, not {Array.Chains}");
+        problems.Require(
+            Pilots <= Array.Chains, "band.pilots", $"{Pilots} users need at least as many chains, and array.chains is {Array.Chains}");
         problems.Require(
             (Band.PilotRepeats ?? 0) % (2 * Pilots) == 0,
             "band.pilotRepeats",

@@ -125,6 +125,16 @@ public sealed class ClosedLoopTests
     }
 
     [Fact]
+    public void Under_fairness_a_user_that_is_not_there_takes_nothing_from_one_that_is()
+    {
+        var drop = ChannelDrop.Still(Cells.Cluster(-40));
+        using var alone = Cells.Start(Cells.Config(users: 1), drop);
+        using var fair = Cells.Start(Cells.Config() with { Control = new() { Objective = Objective.ProportionalFair } }, drop);
+
+        Assert.Equal(alone.Converge()[0], fair.Converge()[0], 0.4);
+    }
+
+    [Fact]
     public void Weights_per_subband_beat_one_set_for_the_band()
     {
         var drop = ChannelDrop.Still(Cells.Cluster(10, delayNs: 20), Cells.Cluster(14, delayNs: 35));

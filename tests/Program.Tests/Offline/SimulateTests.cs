@@ -64,6 +64,20 @@ public sealed class SimulateTests : IDisposable
     }
 
     [Fact]
+    public async Task A_trace_replaces_a_trace_and_no_other_file()
+    {
+        const string Table = "drop,user,aod_deg,gain_db\n0,0,170,73\n";
+        var (paths, trace) = (folder.Write("paths.csv", Table), folder.PathOf("trace"));
+
+        Assert.Equal(2, (await CliRun.Of([.. Short, "--paths", paths, "--trace", paths])).ExitCode);
+        Assert.Equal(Table, File.ReadAllText(paths));
+        Assert.Equal(0, (await CliRun.Of([.. Short, "--paths", paths, "--trace", trace])).ExitCode);
+        var again = await CliRun.Of([.. Short, "--paths", paths, "--trace", trace]);
+        Assert.Equal(0, again.ExitCode);
+        Assert.Matches("(?s)behind the array.*path losses", again.Error);
+    }
+
+    [Fact]
     public async Task Offsets_that_the_pilots_cannot_take_get_a_warning()
     {
         var run = await CliRun.Of(

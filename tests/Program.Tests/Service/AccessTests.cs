@@ -69,7 +69,7 @@ public sealed class AccessTests : ServiceTest
         await Station.Do(["stop", .. trust, .. token]);
 
         Assert.Contains("\"caller\":\"operator\"", File.ReadAllText(Folder.PathOf("state/audit.jsonl")));
-        var files = Directory.GetFiles(AccessDir).Concat(Directory.GetFiles(Folder.PathOf("state")));
+        var files = Directory.GetFiles(AccessDir).Concat(Directory.GetFiles(Folder.PathOf("state"), "*.json*"));
         Assert.All(files, file => Assert.DoesNotContain(operatorToken[3..], File.ReadAllText(file)));
         Assert.Equal(2, (await CliRun.Of("access", "init", AccessDir)).ExitCode);
     }

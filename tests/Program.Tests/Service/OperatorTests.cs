@@ -79,6 +79,9 @@ public sealed class OperatorTests : ServiceTest
         Assert.All(truth.Cell.Wiring.State.Patterns, pattern => Assert.Equal(3, pattern));
         Assert.Equal(8, truth.Weights[0, 1, 0].Imaginary, 1e-3);
 
+        await Station.Do("set", "--power-dbm", "30");
+        await Station.Do("set", "--power-dbm", "21");
+        Assert.Equal(8, truth.Weights[0, 1, 0].Imaginary, 1e-3);
         await Station.Do("set", "--power-dbm", "0");
         await Station.Do("user", "remove", "bob");
         Assert.Equal([0.6, 0, 0, 0], (await Station.StatusAsync()).Layers.Weights.Take(4).Select(weight => Math.Round(weight, 3)));

@@ -72,6 +72,17 @@ public sealed class RestartTests : ServiceTest
     }
 
     [Fact]
+    public async Task Stations_do_not_share_a_state_directory()
+    {
+        var error = await Assert.ThrowsAsync<IOException>(() => RunningService.StartAsync(Station.Service.Station.Config));
+
+        Assert.Contains("already in use", error.Message);
+        Assert.NotEqual(FolderOf("one/station.json"), FolderOf("two/station.json"));
+
+        static string? FolderOf(string path) => Setup.StateDirectory.Settle(new(), path).Service.StateDir;
+    }
+
+    [Fact]
     public async Task Stop_works_when_nothing_can_be_saved()
     {
         Directory.CreateDirectory(StatePath);

@@ -2,7 +2,8 @@
 
 const SVG = "http://www.w3.org/2000/svg";
 const USER_COLOURS = ["#56b4e9", "#f5a623", "#3ddc97", "#f08fc0", "#f0e442", "#a99bff", "#ff8560", "#7fe3e0"];
-const CHAIN_COLOURS = ["#a99bff", "#7fe3e0", "#f08fc0", "#f0e442", "#ff8560", "#3ddc97", "#56b4e9", "#f5a623"];
+// Paler than the users' colours, since a chain serves every user.
+const CHAIN_COLOURS = ["#c9c2ff", "#b9f3ea", "#ffd3e8", "#f7f3b5", "#ffcdb8", "#c5f5cf", "#c4e4ff", "#e3e3e3"];
 
 export const userColour = (pilot) => USER_COLOURS[pilot % USER_COLOURS.length];
 export const chainColour = (chain) => CHAIN_COLOURS[chain % CHAIN_COLOURS.length];

@@ -24,7 +24,7 @@ function createChart(pilots) {
       x: { time: false, range: (_, least) => [Math.min(least, -10), 0] },
       y: { range: (_, __, most) => [0, Math.max(1.1 * most, 1)] },
     },
-    axes: [{ ...axis, size: 28, values: (_, ticks) => ticks.map((tick) => (tick === 0 ? "now" : `${tick} s`)) }, { ...axis, size: 36 }],
+    axes: [{ ...axis, size: 28, space: 80, values: (_, ticks) => ticks.map((tick) => (tick === 0 ? "now" : `${tick} s`)) }, { ...axis, size: 36 }],
     series: [
       {},
       line("#93a1bd", { dash: [6, 5] }),

@@ -1,0 +1,74 @@
+using BsController.Estimation;
+using BsController.Model;
+
+namespace BsController.Beamforming;
+
+/// <summary>
+/// Keeps users that nothing has heard for a while out of a proportionally fair search. With a rate of nothing they would be
+/// worth the most, and would take antennas from those that are there.
+/// </summary>
+internal sealed class Attendance(StationSize size)
+{
+    // Long enough for the soundings to have swept the whole sector.
+    private const int FramesUntilAbsent = 12;
+    private readonly int[] unheardFrames = new int[size.Pilots];
+    private (Goal? Asked, int Absent, Goal? Narrowed) last;
+
+    /// <summary>The power over the noise, per chain, that noise alone passes about once in a million soundings.</summary>
+    public static double NoiseCeiling(int chains) => 2 + (13.0 / chains);
+
+    public void Take(Goal goal, FrameObservations frame)
+    {
+        for (var pilot = 0; pilot < unheardFrames.Length; pilot++)
+        {
+            var isHeard = goal.UserWeights[pilot] == 0 || !frame.IsSilent(pilot) || IsInASounding(frame, pilot);
+            unheardFrames[pilot] = isHeard ? 0 : Math.Min(unheardFrames[pilot] + 1, FramesUntilAbsent);
+        }
+    }
+
+    /// <summary>The goal for the search. It is made anew only when somebody comes or goes.</summary>
+    public Goal Narrow(Goal goal)
+    {
+        var absent = 0;
+        foreach (var pilot in goal.Users)
+        {
+            absent |= goal.Objective == Objective.ProportionalFair && unheardFrames[pilot] == FramesUntilAbsent ? 1 << pilot : 0;
+        }
+
+        if (absent != 0 && !(ReferenceEquals(last.Asked, goal) && last.Absent == absent))
+        {
+            last = (goal, absent, Without(goal, absent));
+        }
+
+        return absent == 0 ? goal : last.Narrowed!;
+    }
+
+    private static Goal Without(Goal goal, int absent) => new(
+        goal.TransmitPowerMw,
+        goal.UserNoiseMw,
+        goal.Objective,
+        [.. goal.UserWeights.Select((weight, pilot) => ((absent >> pilot) & 1) == 1 ? 0 : weight)])
+    {
+        MayChangePatterns = goal.MayChangePatterns,
+        MayChangeAnalog = goal.MayChangeAnalog,
+    };
+
+    private bool IsInASounding(FrameObservations frame, int pilot)
+    {
+        foreach (var sounding in frame.Soundings)
+        {
+            double power = 0;
+            for (var chain = 0; chain < size.Chains; chain++)
+            {
+                power += sounding.Products(pilot)[chain * (size.Chains + 1)].Real;
+            }
+
+            if (power > NoiseCeiling(size.Chains) * sounding.ErrorPower[pilot])
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+}
