@@ -25,7 +25,7 @@ internal sealed class StateStore(StationConfig config, Warnings warnings, TimePr
 
     public void Reject(string reason)
     {
-        unusableBecause = reason.ReplaceLineEndings("; ");
+        unusableBecause = reason.ReplaceLineEndings("; ").TrimEnd('.') + ".";
         ReportUnusable(Path);
     }
 
