@@ -33,10 +33,13 @@ internal sealed class BeamPointer(StationLayout layout, ArrayManifold manifold, 
     public void PlanStart(Goal goal, AnalogState state, int index, bool movesPatterns)
     {
         Partition(state, (index % 4) switch { 0 or 2 => size.Antennas, 1 => 1, _ => 4 });
-        var first = random.Next(goal.Users.Length);
+
+        // A heavy weight can make a weak user worth the whole array, which no climb from a shared start would find.
+        var servesOne = goal.Objective == Objective.WeightedSumRate && index % 2 == 0;
+        var first = servesOne ? index / 2 : random.Next(goal.Users.Length);
         for (var chain = 0; chain < size.Chains; chain++)
         {
-            var pilot = goal.Users[(first + chain) % goal.Users.Length];
+            var pilot = goal.Users[(first + (servesOne ? 0 : chain)) % goal.Users.Length];
             var angle = Sample(pilot, 1);
             Point(state, chain, angle, random.Next(2) == 0 ? angle : Sample(pilot, 1), movesPatterns);
         }

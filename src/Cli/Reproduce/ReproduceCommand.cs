@@ -18,7 +18,7 @@ internal static class ReproduceCommand
         };
         var quick = new Option<bool>("--quick")
         {
-            Description = "Few drops and short schedules: a minute instead of a quarter of an hour.",
+            Description = "Few drops and short schedules: about a minute on two cores.",
         };
         var book = new Option<string>("--book")
         {

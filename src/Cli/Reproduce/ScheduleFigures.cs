@@ -19,7 +19,8 @@ internal sealed class ScheduleFigures(Lab lab)
             [.. Both.Select(PatternClimb)]),
         "The first redesign. The two objectives differ, so only the shapes compare: "
         + "the paper's is the rate over the estimated cluster cores with chains, "
-        + "phases and weights held; the learned method's is the best candidate's mean rate over drawn channels, after each sweep.");
+        + "phases and weights held; the learned method's is the best candidate's mean rate over drawn channels, after each sweep. "
+        + "Each stops after a fixed number of iterations. The learned one takes fresh draws after the second, which removes some flattery.");
 
     public Figure AnalogConvergence() => new(
         "convergence-analog",
