@@ -91,14 +91,7 @@ internal sealed class WmmsePrecoder(StationSize size, int? iterations = null) : 
             var raw = measured.Slice(user * chains, chains);
             for (var row = 0; row < chains; row++)
             {
-                ComplexLanes sum = default;
-                var line = filter.Slice(row * chains, raw.Length);
-                for (var i = 0; i < raw.Length; i++)
-                {
-                    sum = sum.Plus(line[i], raw[i]);
-                }
-
-                channel[(user * chains) + row] = sum;
+                channel[(user * chains) + row] = LaneAlgebra.Dot(filter.Slice(row * chains, chains), raw);
             }
         }
     }
@@ -128,7 +121,7 @@ internal sealed class WmmsePrecoder(StationSize size, int? iterations = null) : 
         sent.Clear();
         for (var user = 0; user < users.Count; user++)
         {
-            AddOuter(sent, beams.Slice(user * chains, chains), Vector<float>.One);
+            LaneAlgebra.AddOuter(sent, beams.Slice(user * chains, chains), Vector<float>.One, sent);
         }
 
         for (var user = 0; user < users.Count; user++)
@@ -194,7 +187,7 @@ internal sealed class WmmsePrecoder(StationSize size, int? iterations = null) : 
         shared.Clear();
         for (var user = 0; user < users.Count; user++)
         {
-            AddOuter(shared, channel.Slice(user * chains, chains), caution[user]);
+            LaneAlgebra.AddOuter(shared, channel.Slice(user * chains, chains), caution[user], shared);
             AddLower(shared, Filter(user), caution[user] * errorPowers[user], shared);
             loading += caution[user];
         }
@@ -237,19 +230,6 @@ internal sealed class WmmsePrecoder(StationSize size, int? iterations = null) : 
                 {
                     beams[i] = ComplexLanes.Select(isBetter, i / chains == user ? channel[i] : default, beams[i]);
                 }
-            }
-        }
-    }
-
-    private void AddOuter(Span<ComplexLanes> lower, ReadOnlySpan<ComplexLanes> vector, Vector<float> scale)
-    {
-        for (var row = 0; row < vector.Length; row++)
-        {
-            var scaled = vector[row] * scale;
-            var line = lower.Slice(row * chains, row + 1);
-            for (var column = 0; column < line.Length; column++)
-            {
-                line[column] = line[column].PlusConjugate(scaled, vector[column]);
             }
         }
     }

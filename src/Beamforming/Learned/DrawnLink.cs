@@ -19,7 +19,7 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
     // Chains × blocks × users: each chain's sum over its antennas.
     private readonly LaneBuffer sums = new(manifold.Size.Chains * ComplexLanes.Blocks(mostDraws) * manifold.Size.Pilots);
 
-    // Blocks × users × users: I + H·H^H, and the inverse of it without one chain.
+    // Blocks × users × users: H·H^H, and the inverse of I + H·H^H without one chain.
     private readonly LaneBuffer grams = new(ComplexLanes.Blocks(mostDraws) * manifold.Size.Pilots * manifold.Size.Pilots);
     private readonly LaneBuffer inverses = new(ComplexLanes.Blocks(mostDraws) * manifold.Size.Pilots * manifold.Size.Pilots);
     private readonly LaneBuffer factor = new(manifold.Size.Pilots * manifold.Size.Pilots);
@@ -69,17 +69,17 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
         all.Clear();
         for (var chain = 0; chain < size.Chains; chain++)
         {
-            var (sum, share) = (Sum(chain).Length, counts[chain] > 0 ? 1f / counts[chain] : 0);
+            var (length, share) = (Sum(chain).Length, counts[chain] > 0 ? 1f / counts[chain] : 0);
             for (var block = 0; block < draws.Blocks; block++)
             {
                 var gram = all.Slice(block * users * users, users * users);
-                AddOuter(gram, Sum(chain).Slice(block * users, users), share, gram);
+                LaneAlgebra.AddOuter(gram, Sum(chain).Slice(block * users, users), new(share), gram);
             }
 
             for (var user = 0; user < users; user++)
             {
                 var power = Vector<float>.Zero;
-                for (var at = user; at < sum; at += users)
+                for (var at = user; at < length; at += users)
                 {
                     power += Sum(chain)[at].Power;
                 }
@@ -142,7 +142,8 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
         {
             var sum = Sum(chain).Slice(block * users, users);
             var inverse = inverses.Span.Slice(block * users * users, users * users);
-            AddOuter(grams.Span.Slice(block * users * users, users * users), sum, counts[chain] > 0 ? -1f / counts[chain] : 0, factor.Span);
+            var share = counts[chain] > 0 ? -1f / counts[chain] : 0;
+            LaneAlgebra.AddOuter(grams.Span.Slice(block * users * users, users * users), sum, new(share), factor.Span);
             for (var user = 0; user < users; user++)
             {
                 otherPowers[(block * users) + user] = factor.Span[user * (users + 1)].Re;
@@ -151,7 +152,7 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
             Invert(inverse);
             for (var user = 0; user < users; user++)
             {
-                solved.Span[(block * users) + user] = Dot(inverse.Slice(user * users, users), sum);
+                solved.Span[(block * users) + user] = LaneAlgebra.Dot(inverse.Slice(user * users, users), sum);
             }
         }
     }
@@ -172,7 +173,8 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
             var (mean, swing) = (new Vector<float>(count), default(ComplexLanes));
             for (var user = 0; user < users; user++)
             {
-                ComplexLanes a = known[first + user], b = Dot(inverse.Slice(user * users, users), own), column = sum[first + user];
+                ComplexLanes a = known[first + user], column = sum[first + user];
+                var b = LaneAlgebra.Dot(inverse.Slice(user * users, users), own);
                 mean += (a.Re * column.Re) + (a.Im * column.Im) + (b.Re * own[user].Re) + (b.Im * own[user].Im);
                 swing = swing.PlusConjugate(b + b, column);
                 residuals[user] = Sinusoid.PowerOf(a, b);
@@ -301,30 +303,5 @@ internal sealed class DrawnLink(ArrayManifold manifold, ChannelDraws draws, int 
 
         LaneCholesky.Factor(matrix, users);
         LaneCholesky.Solve(matrix, users, inverse);
-    }
-
-    private static void AddOuter(
-        ReadOnlySpan<ComplexLanes> lower, ReadOnlySpan<ComplexLanes> vector, float scale, Span<ComplexLanes> result)
-    {
-        for (var row = 0; row < vector.Length; row++)
-        {
-            var scaled = vector[row] * scale;
-            for (int column = 0, at = row * vector.Length; column <= row; column++, at++)
-            {
-                result[at] = lower[at].PlusConjugate(scaled, vector[column]);
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ComplexLanes Dot(ReadOnlySpan<ComplexLanes> a, ReadOnlySpan<ComplexLanes> b)
-    {
-        ComplexLanes sum = default;
-        for (var i = 0; i < a.Length; i++)
-        {
-            sum = sum.Plus(a[i], b[i]);
-        }
-
-        return sum;
     }
 }

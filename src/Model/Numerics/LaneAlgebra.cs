@@ -19,6 +19,33 @@ internal static class LaneAlgebra
         }
     }
 
+    /// <summary>sum = lower + scale·vector·vector^H, in the lower triangle. The two matrices may be the same.</summary>
+    public static void AddOuter(
+        ReadOnlySpan<ComplexLanes> lower, ReadOnlySpan<ComplexLanes> vector, Vector<float> scale, Span<ComplexLanes> sum)
+    {
+        for (var row = 0; row < vector.Length; row++)
+        {
+            var scaled = vector[row] * scale;
+            for (int column = 0, at = row * vector.Length; column <= row; column++, at++)
+            {
+                sum[at] = lower[at].PlusConjugate(scaled, vector[column]);
+            }
+        }
+    }
+
+    /// <summary>Σ a·b, in each lane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexLanes Dot(ReadOnlySpan<ComplexLanes> a, ReadOnlySpan<ComplexLanes> b)
+    {
+        ComplexLanes sum = default;
+        for (var i = 0; i < a.Length; i++)
+        {
+            sum = sum.Plus(a[i], b[i]);
+        }
+
+        return sum;
+    }
+
     /// <summary>Σ a·conj(b).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Complex Correlate(ReadOnlySpan<ComplexLanes> a, ReadOnlySpan<ComplexLanes> b)
