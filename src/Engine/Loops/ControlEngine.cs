@@ -335,7 +335,7 @@ internal sealed class ControlEngine
             : Settings.Holds.Any ? Lifecycle.Held
             : Lifecycle.Running;
         var summary = new EngineSummary(
-            lifecycle, supervisor.Latched, supervisor.Recent, supervisor.ErrorLevel, supervisor.FaultCount, devices.IsSafe, job is not null,
+            lifecycle, supervisor.Latched, supervisor.Recent, supervisor.FaultCount, devices.IsSafe, job is not null,
             totals with { DiodeSwitchings = devices.DiodeSwitchings });
         statusBoard.Write(summary, session, devices, withSpectra);
     }

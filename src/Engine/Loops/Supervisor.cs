@@ -28,9 +28,6 @@ internal sealed class Supervisor
 
     public long FaultCount { get; private set; }
 
-    /// <summary>In errors.</summary>
-    public double ErrorLevel => (double)level / CleanSlotsPerError;
-
     public void Start() => IsRunning = Latched is null;
 
     public void Stop() => IsRunning = false;

@@ -40,8 +40,8 @@ internal sealed class EngineStatus(StationSize size, EngineSettings settings)
 /// <param name="IsSafe">The weights are zero and the front end holds its safe word.</param>
 /// <param name="IsInMaintenance">A job has the devices.</param>
 internal readonly record struct EngineSummary(
-    Lifecycle Lifecycle, Fault? LatchedFault, Fault? RecentFault, double ErrorLevel,
-    long FaultCount, bool IsSafe, bool IsInMaintenance, Totals Totals);
+    Lifecycle Lifecycle, Fault? LatchedFault, Fault? RecentFault, long FaultCount,
+    bool IsSafe, bool IsInMaintenance, Totals Totals);
 
 /// <param name="Rate">Estimated for the latest slot, in bit/s/Hz.</param>
 /// <param name="MeanRate">The same over the last 64 slots or so.</param>
